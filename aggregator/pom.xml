@@ -1,0 +1,47 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.stallwatch</groupId>
+    <artifactId>stallwatch</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>stallwatch-aggregator</artifactId>
+  <description>Keeps what probes send, serves queries and delivers alerts.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.stallwatch</groupId>
+      <artifactId>stallwatch-proto</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.stallwatch</groupId>
+      <artifactId>stallwatch-doctor</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-web</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-grpcio-server</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-services</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.google.protobuf</groupId>
+      <artifactId>protobuf-java-util</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.rocksdb</groupId>
+      <artifactId>rocksdbjni</artifactId>
+    </dependency>
+  </dependencies>
+</project>
