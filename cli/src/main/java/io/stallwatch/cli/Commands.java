@@ -1,0 +1,42 @@
+package io.stallwatch.cli;
+
+import io.stallwatch.cli.process.CommandFailure;
+import java.util.List;
+import picocli.CommandLine;
+
+/**
+ * The table of commands. Classes are named as text so that only the one being run is loaded: the probe stays small,
+ * and works where the aggregator's libraries are not installed.
+ */
+final class Commands {
+    /** In the order of the help page. A class is named relative to this package. */
+    static final List<Entry> ALL = List.of(
+            // Services and their files.
+
+            // Queries.
+
+            // Tools that need no aggregator.
+            );
+
+    private Commands() {}
+
+    /** One command. Its class is a picocli command with a constructor that takes nothing. */
+    record Entry(String name, String className, String summary) {
+        CommandLine load() {
+            try {
+                CommandLine command = new CommandLine(Class.forName(Commands.class.getPackageName() + '.' + className));
+                command.getCommandSpec().usageMessage().header(summary);
+                return command;
+            } catch (ClassNotFoundException e) {
+                throw new IllegalStateException("the table of commands names no class: " + className, e);
+            } catch (NoClassDefFoundError e) {
+                throw notInstalled(name, e);
+            }
+        }
+    }
+
+    static CommandFailure notInstalled(String command, NoClassDefFoundError missing) {
+        return CommandFailure.badInput(
+                '"' + command + "\" needs the package stallwatch-aggregator, which is not installed here", missing);
+    }
+}
