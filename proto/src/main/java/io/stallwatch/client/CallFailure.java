@@ -1,0 +1,68 @@
+package io.stallwatch.client;
+
+import io.grpc.Status;
+import io.stallwatch.vocabulary.UserText;
+import java.util.Locale;
+import java.util.Objects;
+
+/** Turns a failed call into one line for people. */
+final class CallFailure {
+    private static final int MAX_CAUSES = 16;
+
+    private CallFailure() {}
+
+    static String explain(Endpoint endpoint, boolean hasToken, Throwable failure) {
+        Status status = Status.fromThrowable(failure);
+        String said = UserText.printable(Objects.requireNonNullElse(
+                status.getDescription(), status.getCode().name()));
+        String aggregator = "the aggregator at " + endpoint;
+        return switch (status.getCode()) {
+            case UNAUTHENTICATED ->
+                aggregator
+                        + (hasToken
+                                ? " does not know this token; use one from its tokens file"
+                                : " wants a token; give one with --token-file");
+            case PERMISSION_DENIED -> aggregator + " refused: " + said;
+            case DEADLINE_EXCEEDED -> aggregator + " did not answer in time";
+            case UNIMPLEMENTED -> endpoint + " lacks this call: it is an older aggregator, or another program";
+            case UNAVAILABLE, UNKNOWN, INTERNAL -> transport(endpoint, said, causes(status));
+            default -> said;
+        };
+    }
+
+    /** The JDK and Netty tell these apart only by class name and wording, and Netty's classes are shaded. */
+    private static String transport(Endpoint endpoint, String said, String causes) {
+        String aggregator = "the aggregator at " + endpoint;
+        if (causes.contains("unknownhost") || causes.contains("unable to resolve")) {
+            return "cannot find the host " + endpoint.host() + "; check the aggregator's address";
+        } else if (causes.contains("connection refused")) {
+            return "no aggregator listens at " + endpoint + "; start one with 'stallwatch aggregator', or give its"
+                    + " address with --aggregator";
+        } else if (causes.contains("certificateexpired") || causes.contains("certificatenotyetvalid")) {
+            return "the certificate of " + aggregator + " has expired or is not valid yet; renew it, or check this"
+                    + " host's clock";
+        } else if (causes.contains("subject alternative") || causes.contains("no name matching")) {
+            return "the certificate of " + aggregator + " is for another name; connect by a name that it lists";
+        } else if (causes.contains("pkix") || causes.contains("certpath")) {
+            return "the certificate of " + aggregator + " is not signed by the CA that is trusted here; give the"
+                    + " right one with --ca-file";
+        } else if (causes.contains("certificate")) {
+            return aggregator + " wants a client certificate that its CA signed and that has not expired";
+        } else if (causes.contains("notsslrecord") || causes.contains("wrong_version_number")) {
+            return aggregator + " does not speak TLS; turn TLS on there, or off here";
+        } else if (causes.contains("first received frame was not settings") || causes.contains("unknown reason")) {
+            return aggregator + " closed the connection"
+                    + (endpoint.usesTls() ? "; check that it speaks TLS" : "; if it uses TLS, give --ca-file");
+        }
+        return "cannot reach " + aggregator + ": " + said;
+    }
+
+    private static String causes(Status status) {
+        StringBuilder text = new StringBuilder(String.valueOf(status.getDescription()));
+        Throwable cause = status.getCause();
+        for (int depth = 0; cause != null && depth < MAX_CAUSES; depth++, cause = cause.getCause()) {
+            text.append(' ').append(cause);
+        }
+        return text.toString().toLowerCase(Locale.ROOT);
+    }
+}
