@@ -91,7 +91,9 @@ public final class InfoReply {
         OptionalLong cow = number("current_cow_size");
         (cow.orElse(0) > 0 ? cow : largest("rdb_last_cow_size", "aof_last_cow_size"))
                 .ifPresent(bytes -> metrics.put(Metric.COW_BYTES, bytes));
-        cpuMicros("_main_thread").or(() -> cpuMicros("")).ifPresent(micros -> metrics.put(Metric.CPU_MICROS, micros));
+        cpuMicros("_main_thread")
+                .or(this::processCpuMicros)
+                .ifPresent(micros -> metrics.put(Metric.CPU_MICROS, micros));
         if (fields.containsKey("aof_last_write_status")) {
             metrics.put(Metric.AOF_WRITE_FAILED, text("aof_last_write_status").equals("ok") ? 0L : 1L);
         }
@@ -112,6 +114,11 @@ public final class InfoReply {
             metrics.put(Metric.EXPIRING_KEYS, sum(byDatabase("expires")));
         }
         return metrics;
+    }
+
+    /** The CPU time of all its threads. */
+    public Optional<Long> processCpuMicros() {
+        return cpuMicros("");
     }
 
     public Map<Integer, Long> keysByDatabase() {

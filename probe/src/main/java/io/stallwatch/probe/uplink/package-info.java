@@ -1,0 +1,5 @@
+/** Gets batches to an aggregator. */
+@NullMarked
+package io.stallwatch.probe.uplink;
+
+import org.jspecify.annotations.NullMarked;
