@@ -12,6 +12,7 @@ final class Commands {
     /** In the order of the help page. A class is named relative to this package. */
     static final List<Entry> ALL = List.of(
             // Services and their files.
+            new Entry("probe", "probe.ProbeCommand", "Watch Redis servers and send what it measures to an aggregator."),
 
             // Queries.
             new Entry(

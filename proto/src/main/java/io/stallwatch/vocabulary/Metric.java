@@ -102,6 +102,8 @@ public enum Metric {
             METRIC_KIND_PEAK, "The largest recent output buffer of a client", "client_recent_max_output_buffer"),
     OUTPUT_LIMIT_DISCONNECTS(
             METRIC_KIND_COUNTER, "Clients dropped at an output limit", "client_output_buffer_limit_disconnections"),
+    PUBSUB_CHANNELS(METRIC_KIND_GAUGE, "Channels that have subscribers", "pubsub_channels"),
+    PUBSUB_PATTERNS(METRIC_KIND_GAUGE, "Patterns that have subscribers", "pubsub_patterns"),
     CPU_MICROS(METRIC_KIND_COUNTER, "The main thread's CPU time; before Redis 6.2, the whole process's"),
     UPTIME_SECONDS(METRIC_KIND_GAUGE, "Time since the server started", "uptime_in_seconds"),
 

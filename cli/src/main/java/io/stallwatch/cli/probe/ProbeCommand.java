@@ -94,7 +94,9 @@ final class ProbeCommand implements Callable<Integer> {
     }
 
     private ProbeConfig readConfig() {
-        return configFile == null ? ConfigFile.defaults(ProbeConfig::from) : ConfigFile.read(configFile, ProbeConfig::from);
+        return configFile == null
+                ? ConfigFile.defaults(ProbeConfig::from)
+                : ConfigFile.read(configFile, ProbeConfig::from);
     }
 
     private Spool openSpool(ProbeConfig config) {
@@ -125,9 +127,12 @@ final class ProbeCommand implements Callable<Integer> {
         ProbeSettings configured = config.settings();
         Credentials given = new Credentials(user, passwordFile == null ? "" : SmallFiles.secret(passwordFile));
         ServerDefaults defaults = new ServerDefaults(
-                given.or(config.defaults().credentials()), config.defaults().tls(), config.defaults().labels());
+                given.or(config.defaults().credentials()),
+                config.defaults().tls(),
+                config.defaults().labels());
         if (urls.size() > ProbeSettings.MAX_SERVERS) {
-            throw CommandFailure.badInput("--redis: one probe watches at most " + ProbeSettings.MAX_SERVERS + " servers");
+            throw CommandFailure.badInput(
+                    "--redis: one probe watches at most " + ProbeSettings.MAX_SERVERS + " servers");
         } else if (urls.isEmpty() && members) {
             throw CommandFailure.badInput("--members needs a seed address; give one with --redis");
         } else if (urls.isEmpty()) {

@@ -44,7 +44,10 @@ public record ProbeConfig(
     record Admission(boolean tls, TlsFiles files, Optional<String> token) {
         Endpoint applyTo(Endpoint address) {
             Endpoint secured = tls || files.isGiven()
-                    ? address.withTls(files.authority().orElse(null), files.certificate().orElse(null), files.key().orElse(null))
+                    ? address.withTls(
+                            files.authority().orElse(null),
+                            files.certificate().orElse(null),
+                            files.key().orElse(null))
                     : address;
             return token.map(String::strip).map(secured::withToken).orElse(secured);
         }
@@ -79,7 +82,10 @@ public record ProbeConfig(
         Section aggregator = file.section("aggregator");
         Admission admission = new Admission(
                 aggregator.flag("tls").orElse(false), TlsFiles.from(aggregator), aggregator.secret("token"));
-        if (admission.token().filter(token -> !token.strip().matches("[!-~]{1,1024}")).isPresent()) {
+        if (admission
+                .token()
+                .filter(token -> !token.strip().matches("[!-~]{1,1024}"))
+                .isPresent()) {
             aggregator.problem("token", "a token is one word of at most 1024 printable ASCII characters");
         }
         long spoolBytes = file.bytes("spool_limit").orElse(DEFAULT_SPOOL_BYTES);
@@ -133,15 +139,18 @@ public record ProbeConfig(
     }
 
     private static Credentials credentials(Section section) {
-        return new Credentials(section.text("user").orElse(""), section.secret("password").orElse(""));
+        return new Credentials(
+                section.text("user").orElse(""), section.secret("password").orElse(""));
     }
 
     private static Optional<Duration> within(Section file, String key, long minMillis, long maxMillis) {
         Optional<Duration> duration = file.duration(key);
-        if (duration.filter(it -> it.toMillis() < minMillis || it.toMillis() > maxMillis).isPresent()) {
+        if (duration.filter(it -> it.toMillis() < minMillis || it.toMillis() > maxMillis)
+                .isPresent()) {
             file.problem(
                     key,
-                    "must be from " + Amounts.duration(minMillis * 1_000) + " to " + Amounts.duration(maxMillis * 1_000));
+                    "must be from " + Amounts.duration(minMillis * 1_000) + " to "
+                            + Amounts.duration(maxMillis * 1_000));
         }
         return duration;
     }
@@ -150,7 +159,8 @@ public record ProbeConfig(
         Map<String, String> labels = new HashMap<>(inherited);
         section.textMap("labels").forEach((name, value) -> {
             if (!name.matches("[A-Za-z_]\\w{0,62}") || value.length() > 128) {
-                section.problem("labels", "a name has up to 63 letters, digits and _, and a value up to 128 characters");
+                section.problem(
+                        "labels", "a name has up to 63 letters, digits and _, and a value up to 128 characters");
             }
             labels.put(name, value);
         });

@@ -27,6 +27,7 @@ final class ThreadSampler {
     private final Map<ThreadSpell, Long> microsBySpell = new LinkedHashMap<>();
     private @Nullable ThreadSpell latestSpell;
     private long latestNanos;
+    private long lastAsleepMicros;
 
     private ThreadSampler(LinuxProcess process, Cgroup cgroup, TaskStat first, SchedStat firstSched, long nowNanos) {
         this.process = process;
@@ -46,6 +47,10 @@ final class ThreadSampler {
 
     /** A state is taken to last until the next sample. */
     void sample(long nowNanos) {
+        // Only now is it certain that the previous sample came before the reply.
+        if (latestSpell != null && latestSpell.getState() == ThreadState.THREAD_STATE_SLEEPING) {
+            lastAsleepMicros = (latestNanos - firstNanos) / 1_000;
+        }
         book(nowNanos);
         latestSpell = process.mainThread().map(this::spell).orElse(null);
     }
@@ -75,6 +80,7 @@ final class ThreadSampler {
                             .setSystemMicros(last.systemMicros() - first.systemMicros())
                             .setMinorFaults(last.minorFaults() - first.minorFaults())
                             .setMajorFaults(last.majorFaults() - first.majorFaults())
+                            .setLastAsleepMicros(lastAsleepMicros)
                             .setCpu(last.cpu());
                     microsBySpell.forEach((spell, micros) ->
                             activity.addSpells(spell.toBuilder().setMicros(micros)));

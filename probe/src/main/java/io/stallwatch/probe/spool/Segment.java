@@ -2,6 +2,7 @@ package io.stallwatch.probe.spool;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import com.google.protobuf.ByteString;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
@@ -32,7 +33,7 @@ final class Segment {
     private long sizeBytes;
     private @Nullable RandomAccessFile writer;
 
-    record Record(long offset, byte[] payload) {}
+    record Stored(long offset, ByteString payload) {}
 
     Segment(Path path) {
         this.path = path;
@@ -60,18 +61,18 @@ final class Segment {
     }
 
     /** Every record that is whole. */
-    List<Record> readAll() throws IOException {
-        ByteBuffer file = ByteBuffer.wrap(Files.readAllBytes(path));
-        List<Record> records = new ArrayList<>();
+    List<Stored> readAll() throws IOException {
+        byte[] file = Files.readAllBytes(path);
+        List<Stored> records = new ArrayList<>();
         long damagedBytes = 0;
-        for (int offset = HEADER_BYTES; offset < file.limit(); ) {
+        for (int offset = HEADER_BYTES; offset < file.length; ) {
             byte[] payload = payloadAt(file, offset);
             if (payload == null) {
                 // The checksum finds the next record's start, wherever the damage ends.
                 damagedBytes++;
                 offset++;
             } else {
-                records.add(new Record(offset, payload));
+                records.add(new Stored(offset, ByteString.copyFrom(payload)));
                 offset += RECORD_OVERHEAD_BYTES + payload.length;
             }
         }
@@ -88,7 +89,7 @@ final class Segment {
             file.seek(offset);
             file.readFully(record);
         }
-        byte[] payload = payloadAt(ByteBuffer.wrap(record), 0);
+        byte[] payload = payloadAt(record, 0);
         if (payload == null) {
             throw new IOException("a batch in " + path + " is damaged");
         }
@@ -105,7 +106,9 @@ final class Segment {
             bytes.put(MAGIC).put((byte) VERSION);
         }
         long offset = sizeBytes + bytes.position();
-        bytes.putInt(payload.length).putInt(checksum(payload, 0, payload.length)).put(payload);
+        bytes.putInt(payload.length)
+                .putInt(checksum(payload, 0, payload.length))
+                .put(payload);
         writer.seek(sizeBytes);
         writer.write(bytes.array(), 0, bytes.position());
         sizeBytes += bytes.position();
@@ -124,14 +127,15 @@ final class Segment {
         Files.deleteIfExists(path);
     }
 
-    private static byte @Nullable [] payloadAt(ByteBuffer file, int offset) {
+    private static byte @Nullable [] payloadAt(byte[] bytes, int offset) {
+        ByteBuffer file = ByteBuffer.wrap(bytes);
         int start = offset + RECORD_OVERHEAD_BYTES;
         int length = start <= file.limit() ? file.getInt(offset) : 0;
         if (length <= 0 || length > Math.min(MAX_RECORD_BYTES, file.limit() - start)) {
             return null;
         }
-        return checksum(file.array(), start, length) == file.getInt(offset + Integer.BYTES)
-                ? Arrays.copyOfRange(file.array(), start, start + length)
+        return checksum(bytes, start, length) == file.getInt(offset + Integer.BYTES)
+                ? Arrays.copyOfRange(bytes, start, start + length)
                 : null;
     }
 

@@ -49,10 +49,12 @@ final class Shelf {
         nextNumber = Math.max(nextNumber, 1 + Long.parseLong(name.replaceAll("\\D", "")));
         diskBytes += segment.sizeBytes();
         wantedCounts.put(segment, 0);
-        for (Segment.Record record : segment.readAll()) {
+        for (Segment.Stored record : segment.readAll()) {
             long sequence = Batch.parseFrom(record.payload()).getSequence();
             if (!contains(sequence)) {
-                place(sequence, new Place(segment, record.offset(), record.payload().length));
+                place(
+                        sequence,
+                        new Place(segment, record.offset(), record.payload().size()));
             }
         }
         discardIfUnwanted(segment);

@@ -14,7 +14,8 @@ final class ClockShift {
         }
         long seconds = -Math.round(skewMicros / 1e6);
         long micros = seconds * 1_000_000;
-        Batch.Builder moved = batch.toBuilder().setClockSkewMicros(skewMicros).setUnixMicros(batch.getUnixMicros() + micros);
+        Batch.Builder moved =
+                batch.toBuilder().setClockSkewMicros(skewMicros).setUnixMicros(batch.getUnixMicros() + micros);
         moved.getFramesBuilderList().forEach(frame -> frame.setUnixSeconds(frame.getUnixSeconds() + seconds));
         moved.getInstancesBuilderList().forEach(instance -> shift(instance.getStateTimeBuilder(), seconds));
         moved.getStallsBuilderList().forEach(stall -> stall.setStartUnixMicros(stall.getStartUnixMicros() + micros));

@@ -47,7 +47,9 @@ final class Link implements AutoCloseable {
 
             @Override
             public void onCompleted() {
-                onError(Status.UNAVAILABLE.withDescription("it ended the stream").asException());
+                onError(Status.UNAVAILABLE
+                        .withDescription("it ended the stream")
+                        .asException());
             }
         });
     }

@@ -58,7 +58,8 @@ public final class Uplink implements AutoCloseable {
     public void send(Batch batch) {
         boolean taken = measured.offer(batch);
         if (!taken && !overflowing) {
-            LOG.warning("the disk of the data directory has hung for two minutes; measurements are lost until it returns");
+            LOG.warning(
+                    "the disk of the data directory has hung for two minutes; measurements are lost until it returns");
         }
         overflowing = !taken;
         loop.wake();
