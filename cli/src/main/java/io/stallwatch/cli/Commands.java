@@ -12,6 +12,10 @@ final class Commands {
     /** In the order of the help page. A class is named relative to this package. */
     static final List<Entry> ALL = List.of(
             // Services and their files.
+            new Entry(
+                    "aggregator",
+                    "aggregator.AggregatorCommand",
+                    "Keep what probes send, answer queries and send alerts."),
             new Entry("probe", "probe.ProbeCommand", "Watch Redis servers and send what it measures to an aggregator."),
 
             // Queries.

@@ -1,0 +1,106 @@
+package io.stallwatch.aggregator;
+
+import io.stallwatch.aggregator.fleet.Fleet;
+import io.stallwatch.aggregator.ingest.BatchWriter;
+import io.stallwatch.aggregator.ingest.IngestStream;
+import io.stallwatch.aggregator.ingest.StallFeed;
+import io.stallwatch.aggregator.query.Queries;
+import io.stallwatch.aggregator.store.Retention;
+import io.stallwatch.aggregator.store.Store;
+import io.stallwatch.aggregator.store.StoreException;
+import io.stallwatch.aggregator.store.rocks.RocksStore;
+import io.stallwatch.aggregator.web.Calls;
+import io.stallwatch.aggregator.web.Port;
+import io.stallwatch.aggregator.work.Chore;
+import io.stallwatch.aggregator.work.Clocks;
+import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+
+/** A running aggregator. */
+public final class Aggregator implements AutoCloseable {
+    private static final Duration SILENT_STREAM_LIMIT = Duration.ofSeconds(60);
+
+    private final Deque<Runnable> closers = new ArrayDeque<>();
+    private final String host;
+    private volatile Retention retention;
+    private int port;
+
+    private Aggregator(AggregatorSettings settings) {
+        host = settings.host();
+        retention = settings.retention();
+    }
+
+    /**
+     * Returns once the port is open.
+     *
+     * @throws IOException if the port cannot be opened
+     * @throws StoreException if the data directory cannot be used
+     */
+    public static Aggregator start(AggregatorSettings settings) throws IOException {
+        return start(settings, Clock.systemUTC(), SILENT_STREAM_LIMIT);
+    }
+
+    static Aggregator start(AggregatorSettings settings, Clock clock, Duration silentStreamLimit) throws IOException {
+        Aggregator aggregator = new Aggregator(settings);
+        try {
+            aggregator.assemble(settings, clock, silentStreamLimit);
+            return aggregator;
+        } catch (IOException | RuntimeException e) {
+            aggregator.close();
+            throw e;
+        }
+    }
+
+    public int port() {
+        return port;
+    }
+
+    /** {@code HOST:PORT}, as {@code --aggregator} takes it. */
+    public String address() {
+        return (host.contains(":") ? '[' + host + ']' : host) + ':' + port;
+    }
+
+    /** Applies what can change while it runs, which is all but the address and the data directory. */
+    public void reload(AggregatorSettings settings) {
+        retention = settings.retention();
+    }
+
+    @Override
+    public synchronized void close() {
+        while (!closers.isEmpty()) {
+            closers.pop().run();
+        }
+    }
+
+    private void assemble(AggregatorSettings settings, Clock clock, Duration silentStreamLimit) throws IOException {
+        Store store = RocksStore.open(settings.dataDirectory());
+        closers.push(store::close);
+        Fleet fleet = new Fleet(store);
+        StallFeed feed = new StallFeed();
+        Calls calls = new Calls();
+        closers.push(calls::close);
+        BatchWriter writer = new BatchWriter(store, fleet, feed, clock, retention.longest());
+        IngestStream.serve(calls, writer, clock, silentStreamLimit);
+        Queries.serve(calls, store, fleet, feed, clock);
+        startExpiry(store, clock);
+        closers.push(writer::close);
+        Port open = Port.open(settings.host(), settings.port(), calls, writer::failure);
+        closers.push(open::close);
+        port = open.number();
+    }
+
+    private void startExpiry(Store store, Clock clock) {
+        long startMicros = Clocks.micros(clock);
+        long startNanos = System.nanoTime();
+        // A clock that leaps ahead must not make everything look old.
+        Chore expiry = Chore.start("drop old data", Duration.ofSeconds(30), () -> {
+            long steadyMicros = startMicros + (System.nanoTime() - startNanos) / 1_000;
+            store.expire(retention, Math.min(Clocks.micros(clock), steadyMicros));
+        });
+        closers.push(expiry::close);
+        expiry.wake();
+    }
+}

@@ -1,0 +1,25 @@
+package io.stallwatch.aggregator.query;
+
+import io.stallwatch.aggregator.fleet.Fleet;
+import io.stallwatch.aggregator.ingest.StallFeed;
+import io.stallwatch.aggregator.store.Store;
+import io.stallwatch.aggregator.web.Calls;
+import io.stallwatch.v1.QueryServiceGrpc;
+import java.time.Clock;
+
+/** The calls of QueryService, and who answers each. */
+public final class Queries {
+    private Queries() {}
+
+    public static void serve(Calls calls, Store store, Fleet fleet, StallFeed feed, Clock clock) {
+        SeriesQueries series = new SeriesQueries(store, fleet, clock);
+        StallQueries stalls = new StallQueries(store, fleet, clock);
+        calls.quick(QueryServiceGrpc.getListInstancesMethod(), new InstanceQueries(fleet)::list);
+        calls.quick(QueryServiceGrpc.getListMetricsMethod(), series::listMetrics);
+        calls.quick(QueryServiceGrpc.getReadSeriesMethod(), series::read);
+        calls.quick(QueryServiceGrpc.getListStallsMethod(), stalls::list);
+        calls.quick(QueryServiceGrpc.getGetStallMethod(), stalls::get);
+        calls.stream(QueryServiceGrpc.getWatchStallsMethod(), new StallWatchers(calls, fleet, feed)::watch);
+        calls.scan(QueryServiceGrpc.getDiagnoseMethod(), new Examination(store, fleet, clock)::diagnose);
+    }
+}

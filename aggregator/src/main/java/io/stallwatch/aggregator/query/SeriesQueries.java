@@ -1,0 +1,153 @@
+package io.stallwatch.aggregator.query;
+
+import com.google.protobuf.Timestamp;
+import io.stallwatch.aggregator.fleet.Fleet;
+import io.stallwatch.aggregator.fleet.Member;
+import io.stallwatch.aggregator.store.SeriesKey;
+import io.stallwatch.aggregator.store.Step;
+import io.stallwatch.aggregator.store.Store;
+import io.stallwatch.aggregator.store.TimeSpan;
+import io.stallwatch.aggregator.work.Clocks;
+import io.stallwatch.v1.ListMetricsRequest;
+import io.stallwatch.v1.ListMetricsResponse;
+import io.stallwatch.v1.MetricDescriptor;
+import io.stallwatch.v1.Point;
+import io.stallwatch.v1.ReadSeriesRequest;
+import io.stallwatch.v1.ReadSeriesResponse;
+import io.stallwatch.vocabulary.Metric;
+import java.time.Clock;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Answers ListMetrics and ReadSeries. */
+final class SeriesQueries {
+    private static final long MAX_STEP_SECONDS = 3_660 * 86_400L;
+
+    private final Store store;
+    private final Fleet fleet;
+    private final Clock clock;
+
+    SeriesQueries(Store store, Fleet fleet, Clock clock) {
+        this.store = store;
+        this.fleet = fleet;
+        this.clock = clock;
+    }
+
+    ListMetricsResponse listMetrics(ListMetricsRequest request) {
+        Page<MetricDescriptor> page = new Page<>(Requests.pageSize(request.getPageSize()));
+        String lastName = Requests.cursor(request.getPageToken(), "metrics (.+)")
+                .map(cursor -> cursor.group(1))
+                .orElse("");
+        List<MetricDescriptor> stored = request.getInstance().isEmpty()
+                ? store.metrics()
+                : store.metrics(Requests.member(fleet, "instance", request.getInstance())
+                        .series());
+        List<MetricDescriptor> metrics = withDerived(stored)
+                .filter(metric -> metric.getName().compareTo(lastName) > 0)
+                .sorted(Comparator.comparing(MetricDescriptor::getName))
+                .takeWhile(page::add)
+                .toList();
+        return ListMetricsResponse.newBuilder()
+                .addAllMetrics(metrics)
+                .setNextPageToken(page.nextToken(last -> "metrics " + last.getName()))
+                .build();
+    }
+
+    ReadSeriesResponse read(ReadSeriesRequest request) {
+        SeriesKey series = seriesOf(Requests.member(fleet, "instance", request.getInstance()), request.getVantage());
+        MetricDescriptor metric = metric(store, request.getMetric());
+        long step = Math.max(1, Requests.notNegative("step_seconds", request.getStepSeconds()));
+        if (step > MAX_STEP_SECONDS) {
+            throw Requests.invalid("step_seconds", "is over ten years");
+        }
+        TimeSpan span = Requests.cursor(request.getPageToken(), "series (\\d{1,12}) (\\d{1,12})")
+                .map(cursor -> TimeSpan.ofSeconds(Long.parseLong(cursor.group(1)), Long.parseLong(cursor.group(2))))
+                .orElseGet(() -> Requests.span(request.getRange(), Clocks.micros(clock)));
+        Page<Point> page = new Page<>(Requests.pageSize(request.getPageSize(), 10_000, 100_000));
+        PingMetric.named(metric.getName())
+                .ifPresentOrElse(
+                        derived -> store.readPing(series, span, step, ping -> {
+                            Point.Builder point = at(ping.startSecond()).setValue(derived.of(ping.waits()));
+                            if (derived == PingMetric.PING_MAX_MICROS) {
+                                point.setMax(point.getValue());
+                            }
+                            return page.add(point.build());
+                        }),
+                        () -> store.readMetric(
+                                series, metric.getName(), span, step, one -> page.add(point(one, metric))));
+        return ReadSeriesResponse.newBuilder()
+                .setMetric(metric)
+                .addAllPoints(page.items())
+                .setNextPageToken(page.nextToken(
+                        last -> "series " + (last.getTime().getSeconds() + step) + " " + span.endSecond()))
+                .build();
+    }
+
+    /** A metric that is stored or derived, or that this version's probe sends and none has sent yet. */
+    static MetricDescriptor metric(Store store, String name) {
+        if (name.isEmpty()) {
+            throw Requests.invalid("metric", "is required");
+        }
+        List<MetricDescriptor> stored = store.metrics();
+        return PingMetric.named(name)
+                .map(PingMetric::descriptor)
+                .or(() -> stored.stream()
+                        .filter(metric -> metric.getName().equals(name))
+                        .findFirst()
+                        .or(() -> Metric.named(name).map(metric -> metric.descriptor(name)))
+                        .map(SeriesQueries::described))
+                .orElseThrow(() -> {
+                    String similar = withDerived(stored)
+                            .map(MetricDescriptor::getName)
+                            .filter(known -> known.contains(name) || known.startsWith(name.split("_", 2)[0]))
+                            .limit(8)
+                            .collect(Collectors.joining(", "));
+                    return Requests.notFound(
+                            "metric",
+                            "there is no metric " + Requests.quote(name)
+                                    + (similar.isEmpty() ? "" : "; similar: " + similar));
+                });
+    }
+
+    private static Point point(Step step, MetricDescriptor metric) {
+        return at(step.startSecond())
+                .setValue(MetricValues.of(metric.getKind(), step.reading()))
+                .setMax((double) step.reading().max())
+                .build();
+    }
+
+    private static Point.Builder at(long second) {
+        return Point.newBuilder().setTime(Timestamp.newBuilder().setSeconds(second));
+    }
+
+    private static SeriesKey seriesOf(Member member, String vantage) {
+        if (vantage.isEmpty()) {
+            return member.series();
+        }
+        return Optional.ofNullable(member.vantages().get(vantage))
+                .orElseThrow(() -> Requests.notFound(
+                        "vantage",
+                        member.id() + " has no remote vantage " + Requests.quote(vantage) + "; it has "
+                                + (member.vantages().isEmpty()
+                                        ? "none"
+                                        : String.join(", ", member.vantages().keySet()))));
+    }
+
+    private static Stream<MetricDescriptor> withDerived(List<MetricDescriptor> stored) {
+        return Stream.concat(
+                Stream.of(PingMetric.values()).map(PingMetric::descriptor),
+                stored.stream()
+                        .filter(metric -> PingMetric.named(metric.getName()).isEmpty())
+                        .map(SeriesQueries::described));
+    }
+
+    private static MetricDescriptor described(MetricDescriptor metric) {
+        return Metric.named(metric.getName())
+                .map(known ->
+                        metric.toBuilder().setDescription(known.description()).build())
+                .orElse(metric);
+    }
+}

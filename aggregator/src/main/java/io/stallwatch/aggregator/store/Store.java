@@ -1,0 +1,82 @@
+package io.stallwatch.aggregator.store;
+
+import io.stallwatch.doctor.facts.History;
+import io.stallwatch.doctor.facts.Readings;
+import io.stallwatch.v1.Instance;
+import io.stallwatch.v1.LatencyEvent;
+import io.stallwatch.v1.MetricDescriptor;
+import io.stallwatch.v1.SlowlogEntry;
+import io.stallwatch.v1.Stall;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.BiPredicate;
+import java.util.function.Predicate;
+
+/**
+ * Everything that the aggregator keeps. All methods block, may be called from any thread, and throw {@link
+ * StoreException} when the database fails. A visitor returns whether it wants more.
+ */
+public interface Store extends AutoCloseable {
+    /**
+     * Returns once the update is durable. Writing it again changes nothing: the first frame of a series and second
+     * stays, and everything else is replaced under its identity.
+     */
+    void write(Update update);
+
+    /** The metrics of the whole fleet. */
+    List<MetricDescriptor> metrics();
+
+    /** The metrics that a series has ever had. */
+    List<MetricDescriptor> metrics(SeriesKey series);
+
+    /** Visits the steps that overlap the span and have data, oldest first. Each step is whole. */
+    void readMetric(SeriesKey series, String metric, TimeSpan span, long stepSeconds, Predicate<Step> visitor);
+
+    /** As {@link #readMetric}, for the PING histogram. */
+    void readPing(SeriesKey series, TimeSpan span, long stepSeconds, Predicate<PingStep> visitor);
+
+    /** As {@link #readMetric}, for all metrics at once. */
+    void readSlices(SeriesKey series, TimeSpan span, long stepSeconds, Predicate<History.Slice> visitor);
+
+    /** All metrics of the seconds that start in the span. Where seconds have expired, whole minutes or hours count. */
+    Readings summarize(SeriesKey series, TimeSpan span);
+
+    /** Visits the fleet's stalls that began in the span, without evidence, by falling start time and instance. */
+    void readStalls(TimeSpan span, Predicate<Stall> visitor);
+
+    /** Visits one instance's stalls that began in the span, with evidence, newest first. */
+    void readStalls(String instance, TimeSpan span, Predicate<Stall> visitor);
+
+    /** Visits slow-log entries, newest first. */
+    void readSlowlog(String instance, TimeSpan span, Predicate<SlowlogEntry> visitor);
+
+    /** Visits latency-monitor samples, newest first. */
+    void readLatencyEvents(String instance, TimeSpan span, Predicate<LatencyEvent> visitor);
+
+    /** Visits an instance as it was after each change, newest first; {@code last_seen_time} is the change's time. */
+    void readHistory(String instance, TimeSpan span, Predicate<Instance> visitor);
+
+    /** Reads a value that {@link Update#put} wrote. Such values never expire. */
+    Optional<byte[]> get(String space, String key);
+
+    /** Visits a space's keys and values in the order of the keys, from {@code firstKey} on. */
+    void list(String space, String firstKey, BiPredicate<String, byte[]> visitor);
+
+    /** Drops what is too old, and then the oldest of the rest until the store fits its size. */
+    void expire(Retention retention, long nowMicros);
+
+    /** Makes a consistent copy that can serve as a data directory. The caller closes it. */
+    Snapshot snapshot();
+
+    @Override
+    void close();
+
+    /** A copy of the store, which closing deletes. */
+    interface Snapshot extends AutoCloseable {
+        Path directory();
+
+        @Override
+        void close();
+    }
+}

@@ -1,0 +1,60 @@
+package io.stallwatch.aggregator.store.rocks;
+
+import io.stallwatch.aggregator.store.SeriesKey;
+import io.stallwatch.aggregator.store.block.Minute;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+
+/** One series, and its minutes that are not yet in a block. Its monitor guards those minutes. */
+final class Series {
+    final SeriesKey key;
+    final int number;
+    final byte[] owner;
+
+    /** Oldest first. */
+    final List<OpenMinute> open = new ArrayList<>(2);
+
+    /** The columns of the metrics that it has had. A set is never changed once it is here. */
+    volatile BitSet columns;
+
+    Series(SeriesKey key, int number, BitSet columns) {
+        this.key = key;
+        this.number = number;
+        this.owner = Table.bytesOf(number);
+        this.columns = columns;
+    }
+
+    /** The rows of one minute that only the journal holds. */
+    static final class OpenMinute {
+        final long startSecond;
+        final long openedNanos = System.nanoTime();
+        final byte[][] rows;
+
+        /** The seconds that have a row here, or are in a block already. */
+        long knownSeconds;
+
+        /** The oldest journal entry that holds one of the rows. */
+        long firstEntry = Long.MAX_VALUE;
+
+        long bytes;
+
+        OpenMinute(long startSecond, long knownSeconds, byte[][] rows) {
+            this.startSecond = startSecond;
+            this.knownSeconds = knownSeconds;
+            this.rows = rows;
+        }
+
+        void addTo(Minute minute) {
+            for (int second = 0; second < Minute.SECONDS; second++) {
+                if (rows[second] != null) {
+                    minute.addRow(second, rows[second]);
+                }
+            }
+        }
+
+        OpenMinute copy() {
+            return new OpenMinute(startSecond, knownSeconds, rows.clone());
+        }
+    }
+}

@@ -1,0 +1,180 @@
+package io.stallwatch.aggregator.store.rocks;
+
+import static io.stallwatch.aggregator.store.TimeSpan.MICROS_PER_SECOND;
+
+import io.stallwatch.aggregator.store.TimeSpan;
+import io.stallwatch.aggregator.store.block.Columns;
+import io.stallwatch.aggregator.store.block.Minute;
+import io.stallwatch.aggregator.store.block.Rollup;
+import io.stallwatch.aggregator.store.rocks.Series.OpenMinute;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Optional;
+
+/** One read of one series. It sees the blocks and the open minutes as of one moment, so each frame exactly once. */
+final class SeriesReader implements AutoCloseable {
+    /** Up to this many rows, reading each by its key is quicker than a scan. */
+    private static final int FEW_ROWS = 12;
+
+    private static final ThreadLocal<Minute> WIDE_MINUTE = ThreadLocal.withInitial(() -> new Minute(Columns.ALL));
+
+    private final Series series;
+    private final Columns columns;
+    private final Database.View view;
+    private final Deque<OpenMinute> open = new ArrayDeque<>();
+    private final Minute minute;
+
+    private Rollup step;
+    private long stepStart;
+    private boolean wanted = true;
+
+    /** Told each step that has a frame; returns whether it wants more. */
+    interface StepVisitor {
+        boolean visit(long startSecond, Rollup step);
+    }
+
+    SeriesReader(Database database, Series series, Columns columns) {
+        this.series = series;
+        this.columns = columns;
+        minute = columns.equals(Columns.ALL) ? WIDE_MINUTE.get() : new Minute(columns);
+        step = new Rollup(columns);
+        synchronized (series) {
+            series.open.forEach(one -> open.add(one.copy()));
+            view = database.frozen();
+        }
+    }
+
+    Rollup summarize(TimeSpan span, Expiry expiry) {
+        cover(Tier.HOURS, span.startSecond(), span.endSecond(), expiry);
+        for (OpenMinute one : open) {
+            long chosen = between(span.startSecond() - one.startSecond, span.endSecond() - one.startSecond);
+            if (chosen != 0) {
+                minute.clear();
+                one.addTo(minute);
+                minute.addTo(step, one.startSecond, chosen);
+            }
+        }
+        return step;
+    }
+
+    void readSteps(TimeSpan span, long stepSeconds, StepVisitor visitor) {
+        Tier tier = Tier.forStep(stepSeconds);
+        Steps steps = new Steps(span.widenedTo(stepSeconds), stepSeconds, visitor);
+        visitRows(tier, steps.span.startSecond(), steps.span.endSecond(), (micros, row) -> {
+            long start = micros / MICROS_PER_SECOND;
+            steps.addOpenBefore(start);
+            if (tier != Tier.SECONDS) {
+                steps.moveTo(start);
+                step.addStored(start, row);
+                return wanted;
+            }
+            minute.clear();
+            minute.addBlock(row);
+            if (!open.isEmpty() && open.element().startSecond == start) {
+                open.remove().addTo(minute);
+            }
+            steps.addMinute(start);
+            return wanted;
+        });
+        steps.addOpenBefore(steps.span.endSecond());
+        steps.finishStep();
+    }
+
+    @Override
+    public void close() {
+        view.close();
+    }
+
+    /** Takes the rows that lie wholly inside, and asks the finer tier about those that straddle an end. */
+    private void cover(Tier tier, long from, long to, Expiry expiry) {
+        visitRows(tier, from, to, (micros, row) -> {
+            long start = micros / MICROS_PER_SECOND;
+            if (tier == Tier.SECONDS) {
+                minute.clear();
+                minute.addBlock(row);
+                minute.addTo(step, start, between(from - start, to - start));
+                return true;
+            }
+            Rollup.Extent extent = Rollup.Extent.of(start, row);
+            if (extent.lastSecond() < from || extent.firstSecond() >= to) {
+                return true;
+            }
+            if ((extent.firstSecond() >= from && extent.lastSecond() < to)
+                    || micros < expiry.keptFromMicros(tier.finer().table)) {
+                step.addStored(start, row);
+            } else {
+                cover(tier.finer(), Math.max(from, start), Math.min(to, extent.lastSecond() + 1), expiry);
+            }
+            return true;
+        });
+    }
+
+    private void visitRows(Tier tier, long from, long to, Database.RowVisitor visitor) {
+        long first = tier.startOf(from);
+        if (to - first > FEW_ROWS * tier.rowSeconds) {
+            view.scanOldestFirst(tier.table, series.owner, TimeSpan.ofSeconds(first, to), visitor);
+            return;
+        }
+        for (long start = first; start < to; start += tier.rowSeconds) {
+            Optional<byte[]> row = view.get(tier.table, tier.key(series, start));
+            if (row.isPresent() && !visitor.visit(start * MICROS_PER_SECOND, row.get())) {
+                return;
+            }
+        }
+    }
+
+    /** The seconds of a minute from one offset up to another; either may lie outside the minute. */
+    private static long between(long from, long to) {
+        return below(to) & ~below(from);
+    }
+
+    private static long below(long offset) {
+        return (1L << Math.max(0, Math.min(offset, Minute.SECONDS))) - 1;
+    }
+
+    /** Cuts what is added, in the order of time, into steps. */
+    private final class Steps {
+        private final TimeSpan span;
+        private final long stepSeconds;
+        private final StepVisitor visitor;
+
+        Steps(TimeSpan span, long stepSeconds, StepVisitor visitor) {
+            this.span = span;
+            this.stepSeconds = stepSeconds;
+            this.visitor = visitor;
+        }
+
+        void addOpenBefore(long second) {
+            while (wanted && !open.isEmpty() && open.element().startSecond < second) {
+                OpenMinute one = open.remove();
+                minute.clear();
+                one.addTo(minute);
+                addMinute(one.startSecond);
+            }
+        }
+
+        void addMinute(long start) {
+            long left = minute.seconds() & between(span.startSecond() - start, span.endSecond() - start);
+            while (left != 0) {
+                moveTo(start + Long.numberOfTrailingZeros(left));
+                long chosen = left & below(stepStart + stepSeconds - start);
+                minute.addTo(step, start, chosen);
+                left &= ~chosen;
+            }
+        }
+
+        void moveTo(long second) {
+            if (second >= stepStart + stepSeconds) {
+                finishStep();
+                stepStart = second - second % stepSeconds;
+            }
+        }
+
+        void finishStep() {
+            if (step.seconds() > 0) {
+                wanted = wanted && visitor.visit(stepStart, step);
+                step = new Rollup(columns);
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** The one port: gRPC, health, reflection and HTTP. */
+@NullMarked
+package io.stallwatch.aggregator.web;
+
+import org.jspecify.annotations.NullMarked;

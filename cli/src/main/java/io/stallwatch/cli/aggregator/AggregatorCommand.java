@@ -1,0 +1,111 @@
+package io.stallwatch.cli.aggregator;
+
+import io.stallwatch.aggregator.Aggregator;
+import io.stallwatch.aggregator.AggregatorSettings;
+import io.stallwatch.aggregator.store.StoreException;
+import io.stallwatch.cli.config.ConfigFile;
+import io.stallwatch.cli.process.CommandFailure;
+import io.stallwatch.cli.process.ExitStatus;
+import io.stallwatch.cli.process.Signals;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.logging.Logger;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(
+        description = "Runs until it is stopped. Flags override the configuration file. SIGHUP reads the file again;"
+                + " if it has a mistake, the old settings stay.")
+final class AggregatorCommand implements Callable<Integer> {
+    private static final Logger LOG = Logger.getLogger(AggregatorCommand.class.getName());
+
+    @Option(
+            names = "--listen",
+            paramLabel = "HOST:PORT",
+            description = "The one port for probes, queries and HTTP. Default: 127.0.0.1:7390.")
+    private @Nullable String listen;
+
+    @Option(names = "--data-dir", paramLabel = "DIR", description = "Where the store is, or is to be created.")
+    private @Nullable Path dataDirectory;
+
+    @Option(names = "--config", paramLabel = "FILE", description = "A YAML configuration file.")
+    private @Nullable Path configFile;
+
+    @Option(names = "--insecure", description = "Allow plain text on an address other than loopback.")
+    private boolean insecure;
+
+    @Override
+    public Integer call() throws InterruptedException {
+        AggregatorSettings settings = settings();
+        try (Signals signals = Signals.watch();
+                Aggregator aggregator = start(settings)) {
+            signals.onReload(() -> reload(aggregator, settings));
+            LOG.info("Listening on " + aggregator.address() + ", with the store in " + settings.dataDirectory());
+            signals.awaitStop();
+        }
+        LOG.info("Stopped");
+        return ExitStatus.DONE;
+    }
+
+    private void reload(Aggregator aggregator, AggregatorSettings running) {
+        AggregatorSettings settings = settings();
+        aggregator.reload(settings);
+        LOG.info("Reloaded the configuration");
+        if (!settings.host().equals(running.host())
+                || settings.port() != running.port()
+                || !settings.dataDirectory().equals(running.dataDirectory())) {
+            LOG.warning("A new listen or data_dir takes effect only at a restart");
+        }
+    }
+
+    private AggregatorSettings settings() {
+        AggregatorConfig config = configFile == null
+                ? ConfigFile.defaults(AggregatorConfig::from)
+                : ConfigFile.read(configFile, AggregatorConfig::from);
+        ListenAddress address = listenFlag().orElse(config.listen);
+        if (!isLoopback(address) && !insecure && !config.insecure) {
+            throw CommandFailure.badInput(address + " is not a loopback address, and anyone who can reach it could read"
+                    + " and write in plain text; add --insecure if the network is trusted");
+        }
+        Path directory = Optional.ofNullable(dataDirectory)
+                .or(() -> config.dataDirectory)
+                .orElseThrow(() -> CommandFailure.badInput("name a data directory with --data-dir DIR, or data_dir"));
+        return new AggregatorSettings(address.host(), address.port(), directory, config.retention);
+    }
+
+    private Optional<ListenAddress> listenFlag() {
+        try {
+            return Optional.ofNullable(listen).map(ListenAddress::parse);
+        } catch (IllegalArgumentException e) {
+            throw CommandFailure.badInput("--listen: " + e.getMessage(), e);
+        }
+    }
+
+    private static boolean isLoopback(ListenAddress address) {
+        try {
+            return InetAddress.getByName(address.host()).isLoopbackAddress();
+        } catch (UnknownHostException e) {
+            throw CommandFailure.badInput("cannot listen on " + address + ": there is no such host", e);
+        }
+    }
+
+    private static Aggregator start(AggregatorSettings settings) {
+        try {
+            return Aggregator.start(settings);
+        } catch (StoreException e) {
+            throw CommandFailure.badInput(String.valueOf(e.getMessage()), e);
+        } catch (IOException e) {
+            throw CommandFailure.badInput(
+                    "cannot listen on " + new ListenAddress(settings.host(), settings.port()) + ": "
+                            + String.valueOf(e.getMessage()).toLowerCase(Locale.ROOT)
+                            + "; choose another with --listen",
+                    e);
+        }
+    }
+}
