@@ -1,28 +1,63 @@
 package io.stallwatch.doctor.cause;
 
-import com.google.protobuf.Timestamp;
+import io.stallwatch.doctor.advice.Remedies;
+import io.stallwatch.v1.Contribution;
 import io.stallwatch.v1.Evidence;
 import io.stallwatch.v1.Instance;
 import io.stallwatch.v1.Stall;
-import io.stallwatch.v1.TimeSplit;
 import io.stallwatch.v1.Verdict;
+import io.stallwatch.vocabulary.Amounts;
 import io.stallwatch.vocabulary.Cause;
+import io.stallwatch.vocabulary.Timestamps;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
 
-/** Names the cause of one stall. */
+/** Names the cause of one stall: each rule claims the time that it can explain, and the largest claim wins. */
 public final class Verdicts {
+    /** In the order in which they may claim: waiting before running, and the specific before the general. */
+    private static final List<CauseRule> RULES = List.of(
+            new FullResyncRule(),
+            new ForkRule(),
+            new SwapRule(),
+            new AofDiskRule(),
+            new DiskIoRule(),
+            new CpuThrottledRule(),
+            new CpuContentionRule(),
+            new HostStallRule(),
+            new ProcessStoppedRule(),
+            new ClientPauseRule(),
+            new NetworkRule(),
+            new HugePagesRule(),
+            new SlowScriptRule(),
+            new RehashRule(),
+            new BigKeyFreeRule(),
+            new MassExpiryRule(),
+            new EvictionRule(),
+            new PubsubFanoutRule(),
+            new BigValueRule(),
+            new SlowCommandRule(),
+            new DefragRule(),
+            new ConnectionStormRule(),
+            new OverloadRule());
+
+    /** A smaller share of the stall is not worth a mention. */
+    private static final double NOTABLE = 0.15;
+
+    /** A smaller share is not explained beyond doubt. */
+    private static final double MOST = 0.6;
+
     private Verdicts() {}
+
+    private record Suspect(Cause cause, Claim claim) {}
 
     /** The stall with its verdict and evidence. Its id is the store's to give. */
     public static Stall judge(Evidence evidence, Instance instance) {
-        Verdict verdict = Verdict.newBuilder()
-                .setCause(Cause.UNKNOWN.id())
-                .setSplit(TimeSplit.newBuilder().setUnexplainedMicros(evidence.getDurationMicros()))
-                .build();
+        Verdict verdict = verdict(new Scene(evidence, instance));
         return Stall.newBuilder()
                 .setInstance(instance.getId())
-                .setStartTime(Timestamp.newBuilder()
-                        .setSeconds(Math.floorDiv(evidence.getStartUnixMicros(), 1_000_000))
-                        .setNanos(Math.floorMod(evidence.getStartUnixMicros(), 1_000_000) * 1_000))
+                .setStartTime(Timestamps.ofMicros(evidence.getStartUnixMicros()))
                 .setDurationMicros(evidence.getDurationMicros())
                 .setCause(verdict.getCause())
                 .setOngoing(evidence.getOngoing())
@@ -32,5 +67,74 @@ public final class Verdicts {
                 .setVerdict(verdict)
                 .setEvidence(evidence)
                 .build();
+    }
+
+    private static Verdict verdict(Scene scene) {
+        Verdict.Builder verdict = Verdict.newBuilder().setSplit(scene.split);
+        List<Suspect> suspects = new ArrayList<>();
+        for (CauseRule rule : RULES) {
+            Optional<Claim> claim = rule.examine(scene)
+                    .filter(made -> made.micros > 0 && made.micros >= NOTABLE * scene.durationMicros());
+            if (claim.isPresent()) {
+                suspects.add(new Suspect(rule.cause, claim.get()));
+            } else if (rule.canRuleOut(scene)) {
+                verdict.addRuledOut(rule.cause.id());
+            } else {
+                verdict.addNotChecked(rule.cause.id());
+            }
+        }
+        suspects.sort(Comparator.comparingLong(suspect -> -suspect.claim().micros));
+        long unclaimedMicros = scene.durationMicros()
+                - suspects.stream().mapToLong(suspect -> suspect.claim().micros).sum();
+        // What nobody claims may be one more cause. If it is clearly the largest, naming another would be wrong.
+        if (suspects.isEmpty()
+                || unclaimedMicros > Window.TOLERANCE * suspects.get(0).claim().micros) {
+            admitIgnorance(scene, verdict);
+        } else {
+            convict(suspects.remove(0), scene, verdict);
+        }
+        suspects.forEach(other -> verdict.addContributions(Contribution.newBuilder()
+                .setCause(other.cause().id())
+                .setMicros(other.claim().micros)
+                .setSummary(other.claim().summary)));
+        return verdict.build();
+    }
+
+    private static void convict(Suspect suspect, Scene scene, Verdict.Builder verdict) {
+        boolean partial = suspect.claim().micros < MOST * scene.durationMicros();
+        boolean blind = !scene.sawThread() && !scene.evidence.getServedElsewhere() && !scene.evidence.getWritesPaused();
+        Claim claim = suspect.claim().inferredIf(partial || blind).doubtfulIf(partial && blind);
+        verdict.setCause(suspect.cause().id())
+                .setConfidence(claim.confidence)
+                .setSummary(claim.summary)
+                .setCulprit(claim.culprit)
+                .addAllEvidence(claim.evidence)
+                .addAllAdvice(claim.advice)
+                .addAllAdvice(claim.adviceIsComplete ? List.of() : Remedies.of(suspect.cause(), scene.instance));
+        scene.victims().stream()
+                .filter(call -> !call.command().equals(claim.culprit.getCommand())
+                        && !call.command().equals("exec"))
+                .forEach(call -> verdict.addVictimCommands(call.key().toString()));
+    }
+
+    private static void admitIgnorance(Scene scene, Verdict.Builder verdict) {
+        long runningMicros = scene.split.getRunningMicros();
+        verdict.setCause(Cause.UNKNOWN.id())
+                .setSummary(
+                        runningMicros * 2 > scene.durationMicros()
+                                ? "The main thread was at work for " + scene.portion(runningMicros) + ", and "
+                                        + (scene.evidence.hasCounters()
+                                                ? "no counter says on what."
+                                                : "has not said on what.")
+                                : "The evidence does not say what held the server up for "
+                                        + Amounts.duration(scene.durationMicros()) + ".");
+        if (scene.evidence.getOngoing()) {
+            verdict.addEvidence("The counters come when the server answers again, and the verdict may change then.");
+        } else if (!scene.sawThread()) {
+            verdict.addAdvice("Run a probe on the server's host, where it can see the main thread.");
+        } else {
+            verdict.addAdvice(
+                    "If it recurs and lasts 200 ms or more, 'stallwatch watchdog' shows the code that blocks.");
+        }
     }
 }

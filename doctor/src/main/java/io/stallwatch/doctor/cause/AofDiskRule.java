@@ -1,0 +1,75 @@
+package io.stallwatch.doctor.cause;
+
+import io.stallwatch.v1.ThreadSpell;
+import io.stallwatch.vocabulary.Amounts;
+import io.stallwatch.vocabulary.Cause;
+import io.stallwatch.vocabulary.Metric;
+import io.stallwatch.vocabulary.Setting;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+
+/** The main thread waited to write or sync the append-only file. */
+final class AofDiskRule extends CauseRule {
+    AofDiskRule() {
+        super(Cause.AOF_DISK, Needs.THREAD);
+    }
+
+    @Override
+    Optional<Claim> examine(Scene scene) {
+        List<ThreadSpell> waits = scene.spells(TimeSplitter::waitsForFile);
+        boolean named = waits.stream().anyMatch(spell -> !spell.getSystemCall().isEmpty());
+        return (named ? seen(scene, waits) : inferred(scene))
+                .map(claim -> claim.becauseIf(
+                                Setting.APPENDFSYNC.is(scene.instance, "always"),
+                                "With appendfsync always, every write waits for the disk.")
+                        .becauseIf(
+                                scene.window.delta(Metric.AOF_DELAYED_FSYNCS) > 0,
+                                "The background fsync had been running for over 2 s.")
+                        .becauseIf(
+                                scene.window.larger(Metric.CHILD_RUNNING) > 0, "A save or rewrite was writing too."));
+    }
+
+    private static Optional<Claim> seen(Scene scene, List<ThreadSpell> waits) {
+        String fileName = Setting.APPENDFILENAME.of(scene.instance).orElse(".aof");
+        List<ThreadSpell> onAof = waits.stream()
+                .filter(spell ->
+                        spell.getFile().contains(fileName) || spell.getFile().contains(".aof"))
+                .toList();
+        double share = (double) onAof.stream().mapToLong(ThreadSpell::getMicros).sum()
+                / Math.max(1, waits.stream().mapToLong(ThreadSpell::getMicros).sum());
+        return onAof.stream()
+                .max(Comparator.comparingLong(ThreadSpell::getMicros))
+                .map(longest -> {
+                    long micros = scene.claim(Part.DISK_WAIT, Math.round(share * scene.split.getDiskWaitMicros()));
+                    String summary = "The main thread waited in " + longest.getSystemCall() + " on " + longest.getFile()
+                            + " for " + scene.portion(micros) + ".";
+                    return Neighbours.blameWriter(new Claim(micros, summary), longest.getFile(), scene);
+                });
+    }
+
+    /** The file is written between commands, so a wait inside one was for some other file. */
+    private static Optional<Claim> inferred(Scene scene) {
+        Window window = scene.window;
+        long monitoredMicros = window.monitoredMicros("aof-");
+        boolean delayed = window.delta(Metric.AOF_DELAYED_FSYNCS) > 0;
+        boolean wrote = scene.evidence.hasCounters()
+                ? window.larger(Metric.AOF_ENABLED) > 0 && window.growth(Metric.AOF_SIZE_BYTES) != 0
+                : Setting.APPENDONLY.is(scene.instance, "yes");
+        long inCallsMicros = scene.allCalls().stream().mapToLong(Call::micros).sum() - scene.split.getRunningMicros();
+        long micros = scene.sawThread()
+                ? scene.claim(
+                        Part.DISK_WAIT, wrote || delayed ? scene.left(Part.DISK_WAIT) - Math.max(0, inCallsMicros) : 0)
+                : scene.claim(Part.UNEXPLAINED, delayed ? Long.MAX_VALUE : monitoredMicros);
+        Claim claim = new Claim(
+                        micros, "The main thread waited for the append-only file for " + scene.portion(micros) + ".")
+                .because(
+                        monitoredMicros > 0
+                                ? "The latency monitor timed an AOF write at " + Amounts.duration(monitoredMicros) + "."
+                                : "The probe could not see the file; the wait was between commands, while the AOF was"
+                                        + " being written.")
+                .inferredIf(monitoredMicros == 0)
+                .doubtfulIf(!scene.evidence.hasCounters());
+        return Optional.of(Neighbours.blameWriter(claim, "", scene));
+    }
+}

@@ -1,0 +1,65 @@
+package io.stallwatch.doctor.cause;
+
+import io.stallwatch.doctor.advice.CommandKind;
+import io.stallwatch.v1.CommandActivity;
+import io.stallwatch.v1.Culprit;
+import io.stallwatch.vocabulary.Amounts;
+import io.stallwatch.vocabulary.Cause;
+import io.stallwatch.vocabulary.Metric;
+import java.util.List;
+import java.util.Optional;
+
+/** Messages were copied to many subscribers, or matched against many patterns. */
+final class PubsubFanoutRule extends CauseRule {
+    /** Output this many times the input is fan-out. */
+    private static final int FANOUT = 5;
+
+    private static final int MANY_PATTERNS = 100;
+
+    /** The most that writing to one subscriber takes, and that copying and writing a megabyte does. */
+    private static final long MICROS_PER_CLIENT = 50;
+
+    private static final long MICROS_PER_MB = 5_000;
+
+    PubsubFanoutRule() {
+        super(Cause.PUBSUB_FANOUT, Needs.COUNTERS);
+    }
+
+    @Override
+    Optional<Claim> examine(Scene scene) {
+        Window window = scene.window;
+        List<CommandActivity> publishing = window.raw().getCommandsList().stream()
+                .filter(activity -> CommandKind.of(activity.getCommand()) == CommandKind.PUBLISHES)
+                .toList();
+        long calls = publishing.stream().mapToLong(CommandActivity::getCalls).sum();
+        long callMicros =
+                publishing.stream().mapToLong(CommandActivity::getMicros).sum();
+        // What has not been written yet waits in the subscribers' buffers.
+        long outBytes = window.excess(Metric.OUTPUT_BYTES) + Math.max(0, window.growth(Metric.USED_MEMORY_BYTES));
+        boolean fansOut = outBytes > FANOUT * window.excess(Metric.INPUT_BYTES);
+        // Writing it all out can take further turns of the loop, in which nothing is published.
+        boolean draining = window.larger(Metric.PUBSUB_CHANNELS) + window.larger(Metric.PUBSUB_PATTERNS) > 0
+                && window.growth(Metric.USED_MEMORY_BYTES) < -window.excess(Metric.OUTPUT_BYTES) / 2;
+        boolean matchesMuch = calls > 0 && window.larger(Metric.PUBSUB_PATTERNS) >= MANY_PATTERNS;
+        if (!matchesMuch && !(fansOut && (calls > 0 || draining))) {
+            return Optional.empty();
+        }
+        Optional<Call> slow = scene.call(call -> call.kind() == CommandKind.PUBLISHES);
+        long micros = slow.map(scene::claim).orElse(0L);
+        long writeMicros =
+                Math.min(window.larger(Metric.CLIENTS) * MICROS_PER_CLIENT, outBytes) + (outBytes * MICROS_PER_MB / MB);
+        micros += scene.claimBetweenCalls(window.share((double) (callMicros + writeMicros)) - micros);
+        return Optional.of(new Claim(micros, "Delivering published messages took " + scene.portion(micros) + ".")
+                .becauseIf(
+                        calls > 0,
+                        Amounts.count(calls, "message") + " became " + Amounts.bytes(outBytes) + " of output, with "
+                                + Amounts.count(window.larger(Metric.CLIENTS), "client") + " connected.")
+                .becauseIf(
+                        matchesMuch,
+                        "Each is matched against " + Amounts.count(window.larger(Metric.PUBSUB_PATTERNS), "pattern")
+                                + ".")
+                .by(slow.map(Call::culprit)
+                        .orElse(Culprit.newBuilder().setCommand("publish").build()))
+                .inferredIf(calls == 0));
+    }
+}
