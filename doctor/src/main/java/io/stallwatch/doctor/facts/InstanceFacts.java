@@ -58,8 +58,10 @@ public record InstanceFacts(
         return reading(metric).map(reading -> (long) reading.sum());
     }
 
-    /** A counter's rate. */
+    /** A counter's rate, if it is known over what time it grew. */
     public Optional<Double> perSecond(Metric metric) {
-        return reading(metric).map(Reading::mean);
+        return reading(metric)
+                .filter(reading -> reading.max() > 0 || reading.sum() == 0)
+                .map(Reading::mean);
     }
 }

@@ -5,7 +5,7 @@ package io.stallwatch.doctor.facts;
  *
  * @param samples how many one-second frames had a value; at least 1
  * @param sum the sum of those values, which for a counter is its growth
- * @param max the largest of them
+ * @param max the largest of them; 0 for a counter of which only the total is known
  * @param latest the newest of them, or the mean of the newest rollup
  */
 public record Reading(long samples, double sum, long max, long latest) {

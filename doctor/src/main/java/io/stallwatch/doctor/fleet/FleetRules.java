@@ -2,24 +2,34 @@ package io.stallwatch.doctor.fleet;
 
 import io.stallwatch.doctor.facts.FleetFacts;
 import io.stallwatch.doctor.report.Note;
+import io.stallwatch.v1.BlindSpot;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Runs the rules that look at all instances together. */
-public final class FleetRules {
+public record FleetRules(List<Note> notes, List<BlindSpot> blindSpots) {
     /** Those that explain stalls come widest first, because each takes its stalls away from the next. */
-    private static final List<FleetRule> ALL = List.of(new ProbeSilent(), new PlainStalls());
-
-    private FleetRules() {}
+    private static final List<FleetRule> ALL = List.of(
+            new InstanceDown(),
+            new ProbeSilent(),
+            new FleetWideTrigger(),
+            new SharedHost(),
+            new Periodic(),
+            new PlainStalls(),
+            new ForkAlignment(),
+            new Outlier(),
+            new ConfigDrift(),
+            new Regression(),
+            new ClockSkew());
 
     public static List<String> ids() {
         return ALL.stream().map(FleetRule::id).toList();
     }
 
-    public static List<Note> examine(FleetFacts fleet) {
+    public static FleetRules examine(FleetFacts fleet) {
         Ward ward = new Ward(fleet);
         List<Note> notes = new ArrayList<>();
         ALL.forEach(rule -> notes.addAll(rule.examine(ward)));
-        return notes;
+        return new FleetRules(notes, ward.blindSpots());
     }
 }

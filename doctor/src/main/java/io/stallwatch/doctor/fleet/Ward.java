@@ -3,6 +3,7 @@ package io.stallwatch.doctor.fleet;
 import io.stallwatch.doctor.facts.FleetFacts;
 import io.stallwatch.doctor.facts.History;
 import io.stallwatch.doctor.facts.InstanceFacts;
+import io.stallwatch.v1.BlindSpot;
 import io.stallwatch.v1.Stall;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -23,6 +24,7 @@ final class Ward {
     private final Map<String, String> hostById = new HashMap<>();
     private final Map<String, List<InstanceFacts>> byHost = new TreeMap<>();
     private final List<Stall> untold = new ArrayList<>();
+    private final Map<String, List<String>> skippedByRule = new TreeMap<>();
 
     Ward(FleetFacts facts) {
         this.facts = facts;
@@ -62,6 +64,23 @@ final class Ward {
     /** Oldest first. */
     List<Stall> untoldStalls() {
         return List.copyOf(untold);
+    }
+
+    /** Notes that a rule had no time left for these instances' histories. */
+    void skipped(String rule, List<InstanceFacts> instances) {
+        instances.forEach(instance ->
+                skippedByRule.computeIfAbsent(rule, key -> new ArrayList<>()).add(instance.id()));
+    }
+
+    List<BlindSpot> blindSpots() {
+        return skippedByRule.entrySet().stream()
+                .map(skipped -> BlindSpot.newBuilder()
+                        .setSubject("the rule " + skipped.getKey())
+                        .setReason("one report reads the timelines of only the likeliest suspects")
+                        .setFix("Narrow the report with --host or --label.")
+                        .addAllInstances(skipped.getValue())
+                        .build())
+                .toList();
     }
 
     void markTold(Collection<Stall> stalls) {

@@ -34,7 +34,7 @@ public final class Phrases {
     }
 
     /** "42%". */
-    public static String percent(double part, double whole) {
-        return Math.round(100 * part / Math.max(1, whole)) + "%";
+    public static String percent(long part, long whole) {
+        return Math.round(100.0 * part / Math.max(1, whole)) + "%";
     }
 }
