@@ -84,8 +84,12 @@ public final class Child implements AutoCloseable {
 
     /** All that it has printed so far. */
     public String output() {
+        return read(log);
+    }
+
+    static String read(Path log) {
         try {
-            return new String(Files.readAllBytes(log), UTF_8);
+            return Files.exists(log) ? new String(Files.readAllBytes(log), UTF_8) : "";
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

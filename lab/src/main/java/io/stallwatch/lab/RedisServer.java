@@ -167,7 +167,11 @@ public final class RedisServer implements AutoCloseable {
             if (!child.isAlive()) {
                 throw new IllegalStateException("redis-server did not start: " + child.output());
             }
-            return child.output().toLowerCase(Locale.ROOT).contains("ready to accept connections");
+            int option = command.indexOf("--logfile");
+            String log = option < 0
+                    ? child.output()
+                    : Child.read(Path.of(command.get(option + 1).toString()));
+            return log.toLowerCase(Locale.ROOT).contains("ready to accept connections");
         });
         return child;
     }
