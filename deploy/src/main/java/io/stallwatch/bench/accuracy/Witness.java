@@ -63,10 +63,8 @@ public final class Witness implements AutoCloseable {
                 long micros = (System.nanoTime() - startNanos) / 1_000;
                 boolean served = reply[0] == '+';
                 if (served && micros >= 10_000) {
-                    System.out.println(new StringBuilder()
-                            .append(offsetMicros + startNanos / 1_000)
-                            .append(' ')
-                            .append(micros));
+                    System.out.println(
+                            String.join(" ", Long.toString(offsetMicros + startNanos / 1_000), Long.toString(micros)));
                 }
                 LockSupport.parkNanos(2_000_000);
                 startNanos = served ? System.nanoTime() : startNanos;
