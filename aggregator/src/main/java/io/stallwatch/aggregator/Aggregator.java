@@ -1,5 +1,6 @@
 package io.stallwatch.aggregator;
 
+import io.stallwatch.aggregator.alert.Alerting;
 import io.stallwatch.aggregator.fleet.Fleet;
 import io.stallwatch.aggregator.ingest.BatchWriter;
 import io.stallwatch.aggregator.ingest.IngestStream;
@@ -17,13 +18,17 @@ import java.io.IOException;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.List;
+import java.util.function.Consumer;
 
 /** A running aggregator. */
 public final class Aggregator implements AutoCloseable {
     private static final Duration SILENT_STREAM_LIMIT = Duration.ofSeconds(60);
 
     private final Deque<Runnable> closers = new ArrayDeque<>();
+    private final List<Consumer<AggregatorSettings>> reloaders = new ArrayList<>();
     private final String host;
     private volatile Retention retention;
     private int port;
@@ -66,6 +71,7 @@ public final class Aggregator implements AutoCloseable {
     /** Applies what can change while it runs, which is all but the address and the data directory. */
     public void reload(AggregatorSettings settings) {
         retention = settings.retention();
+        reloaders.forEach(reloader -> reloader.accept(settings));
     }
 
     @Override
@@ -82,11 +88,15 @@ public final class Aggregator implements AutoCloseable {
         StallFeed feed = new StallFeed();
         Calls calls = new Calls();
         closers.push(calls::close);
+        Alerting alerting = new Alerting(settings.alerts(), store, fleet, feed, clock);
+        closers.push(alerting::close);
+        reloaders.add(changed -> alerting.reload(changed.alerts()));
         BatchWriter writer = new BatchWriter(store, fleet, feed, clock, retention.longest());
+        closers.push(writer::close);
+        alerting.start(calls, writer::failure);
+        startExpiry(store, clock);
         IngestStream.serve(calls, writer, clock, silentStreamLimit);
         Queries.serve(calls, store, fleet, feed, clock);
-        startExpiry(store, clock);
-        closers.push(writer::close);
         Port open = Port.open(settings.host(), settings.port(), calls, writer::failure);
         closers.push(open::close);
         port = open.number();

@@ -1,6 +1,9 @@
 package io.stallwatch.aggregator;
 
+import io.stallwatch.aggregator.alert.AlertSettings;
+import io.stallwatch.aggregator.alert.delivery.Receiver;
 import io.stallwatch.aggregator.store.Retention;
+import java.net.URI;
 import java.nio.file.Path;
 
 /**
@@ -8,13 +11,22 @@ import java.nio.file.Path;
  *
  * @param port 0 for any free one
  */
-public record AggregatorSettings(String host, int port, Path dataDirectory, Retention retention) {
+public record AggregatorSettings(String host, int port, Path dataDirectory, Retention retention, AlertSettings alerts) {
     /** On a free port of the loopback address, with the defaults. */
     public static AggregatorSettings onLoopback(Path dataDirectory) {
-        return new AggregatorSettings("127.0.0.1", 0, dataDirectory, Retention.DEFAULT);
+        return new AggregatorSettings("127.0.0.1", 0, dataDirectory, Retention.DEFAULT, AlertSettings.DEFAULT);
     }
 
     public AggregatorSettings withPort(int newPort) {
-        return new AggregatorSettings(host, newPort, dataDirectory, retention);
+        return new AggregatorSettings(host, newPort, dataDirectory, retention, alerts);
+    }
+
+    public AggregatorSettings withAlerts(AlertSettings newAlerts) {
+        return new AggregatorSettings(host, port, dataDirectory, retention, newAlerts);
+    }
+
+    /** As {@code --webhook URL} with no secret. */
+    public AggregatorSettings withWebhook(URI url) {
+        return withAlerts(alerts.with(Receiver.webhook(url, "")));
     }
 }

@@ -22,6 +22,8 @@ final class Commands {
             new Entry(
                     "doctor", "query.DoctorCommand", "Say what to fix first: stalls by cause, risks and blind spots."),
             new Entry("stalls", "query.StallsCommand", "List stalls with their causes, show one, or follow them."),
+            new Entry("alerts", "alert.AlertsCommand", "List alerts and their delivery, or test the receivers."),
+            new Entry("silence", "alert.SilenceCommand", "Add, list or remove silences."),
             new Entry("instances", "query.InstancesCommand", "List the servers that probes watch."),
             new Entry("metrics", "query.MetricsCommand", "List the metrics and their units."),
             new Entry("series", "query.SeriesCommand", "Chart or export one metric of one instance.")

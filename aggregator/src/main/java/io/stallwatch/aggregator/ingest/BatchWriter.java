@@ -110,7 +110,7 @@ public final class BatchWriter implements AutoCloseable {
             writeUnwritten();
             fill(parcels);
             writeUnwritten();
-            failure = "";
+            failure = parcels.isEmpty() ? failure : "";
             parcels.stream()
                     .collect(Collectors.groupingBy(parcel -> parcel.sender))
                     .forEach(Parcel.Sender::onDurable);

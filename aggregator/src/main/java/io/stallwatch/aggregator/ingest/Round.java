@@ -66,6 +66,7 @@ final class Round {
 
     /** Completes the update. */
     void finish() {
+        news.values().forEach(stall -> StallFeed.post(stall, update));
         changedStalls
                 .values()
                 .forEach(stalls -> stalls.values().forEach(stall -> stall.ifPresent(update.stalls()::add)));

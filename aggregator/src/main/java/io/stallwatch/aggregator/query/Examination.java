@@ -99,7 +99,7 @@ public final class Examination {
         List<Instance> found = new ArrayList<>();
         store.readHistory(present.getId(), new TimeSpan(0, span.endMicros()), one -> !found.add(one));
         if (found.isEmpty()
-                && store.summarize(SeriesKey.main(present.getId()), span).ping().count() == 0) {
+                && store.summarizePing(SeriesKey.main(present.getId()), span).count() == 0) {
             return Optional.empty();
         }
         return Optional.of((found.isEmpty() ? present : found.get(0))
@@ -143,7 +143,7 @@ public final class Examination {
     private Map<String, LatencyHistogram> remotePings(Member member, TimeSpan span) {
         Map<String, LatencyHistogram> pings = new TreeMap<>();
         member.vantages().forEach((host, series) -> {
-            LatencyHistogram ping = store.summarize(series, span).ping();
+            LatencyHistogram ping = store.summarizePing(series, span);
             if (ping.count() > 0) {
                 pings.put(host, ping);
             }

@@ -86,30 +86,21 @@ final class SeriesQueries {
                 .build();
     }
 
-    /** A metric that is stored or derived, or that this version's probe sends and none has sent yet. */
     static MetricDescriptor metric(Store store, String name) {
         if (name.isEmpty()) {
             throw Requests.invalid("metric", "is required");
         }
         List<MetricDescriptor> stored = store.metrics();
-        return PingMetric.named(name)
-                .map(PingMetric::descriptor)
-                .or(() -> stored.stream()
-                        .filter(metric -> metric.getName().equals(name))
-                        .findFirst()
-                        .or(() -> Metric.named(name).map(metric -> metric.descriptor(name)))
-                        .map(SeriesQueries::described))
-                .orElseThrow(() -> {
-                    String similar = withDerived(stored)
-                            .map(MetricDescriptor::getName)
-                            .filter(known -> known.contains(name) || known.startsWith(name.split("_", 2)[0]))
-                            .limit(8)
-                            .collect(Collectors.joining(", "));
-                    return Requests.notFound(
-                            "metric",
-                            "there is no metric " + Requests.quote(name)
-                                    + (similar.isEmpty() ? "" : "; similar: " + similar));
-                });
+        return MetricValues.describe(stored, name).map(SeriesQueries::described).orElseThrow(() -> {
+            String similar = withDerived(stored)
+                    .map(MetricDescriptor::getName)
+                    .filter(known -> known.contains(name) || known.startsWith(name.split("_", 2)[0]))
+                    .limit(8)
+                    .collect(Collectors.joining(", "));
+            return Requests.notFound(
+                    "metric",
+                    "there is no metric " + Requests.quote(name) + (similar.isEmpty() ? "" : "; similar: " + similar));
+        });
     }
 
     private static Point point(Step step, MetricDescriptor metric) {

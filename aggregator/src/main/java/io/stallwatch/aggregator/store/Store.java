@@ -1,12 +1,14 @@
 package io.stallwatch.aggregator.store;
 
 import io.stallwatch.doctor.facts.History;
+import io.stallwatch.doctor.facts.Reading;
 import io.stallwatch.doctor.facts.Readings;
 import io.stallwatch.v1.Instance;
 import io.stallwatch.v1.LatencyEvent;
 import io.stallwatch.v1.MetricDescriptor;
 import io.stallwatch.v1.SlowlogEntry;
 import io.stallwatch.v1.Stall;
+import io.stallwatch.vocabulary.LatencyHistogram;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -41,6 +43,12 @@ public interface Store extends AutoCloseable {
 
     /** All metrics of the seconds that start in the span. Where seconds have expired, whole minutes or hours count. */
     Readings summarize(SeriesKey series, TimeSpan span);
+
+    /** As {@link #summarize}, for one metric. */
+    Optional<Reading> summarizeMetric(SeriesKey series, String metric, TimeSpan span);
+
+    /** As {@link #summarize}, for the PING histogram. */
+    LatencyHistogram summarizePing(SeriesKey series, TimeSpan span);
 
     /** Visits the fleet's stalls that began in the span, without evidence, by falling start time and instance. */
     void readStalls(TimeSpan span, Predicate<Stall> visitor);

@@ -2,13 +2,17 @@ package io.stallwatch.cli.aggregator;
 
 import io.stallwatch.aggregator.Aggregator;
 import io.stallwatch.aggregator.AggregatorSettings;
+import io.stallwatch.aggregator.alert.AlertSettings;
+import io.stallwatch.aggregator.alert.delivery.Receiver;
 import io.stallwatch.aggregator.store.StoreException;
 import io.stallwatch.cli.config.ConfigFile;
+import io.stallwatch.cli.input.SmallFiles;
 import io.stallwatch.cli.process.CommandFailure;
 import io.stallwatch.cli.process.ExitStatus;
 import io.stallwatch.cli.process.Signals;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.net.URI;
 import java.net.UnknownHostException;
 import java.nio.file.Path;
 import java.util.Locale;
@@ -33,6 +37,18 @@ final class AggregatorCommand implements Callable<Integer> {
 
     @Option(names = "--data-dir", paramLabel = "DIR", description = "Where the store is, or is to be created.")
     private @Nullable Path dataDirectory;
+
+    @Option(
+            names = "--webhook",
+            paramLabel = "URL",
+            description = "Post alerts here, in the shape of Alertmanager's webhook.")
+    private @Nullable String webhook;
+
+    @Option(
+            names = "--webhook-secret-file",
+            paramLabel = "FILE",
+            description = "Sign them as Standard Webhooks specifies, with the whsec_ secret in this file.")
+    private @Nullable Path webhookSecretFile;
 
     @Option(names = "--config", paramLabel = "FILE", description = "A YAML configuration file.")
     private @Nullable Path configFile;
@@ -76,7 +92,30 @@ final class AggregatorCommand implements Callable<Integer> {
         Path directory = Optional.ofNullable(dataDirectory)
                 .or(() -> config.dataDirectory)
                 .orElseThrow(() -> CommandFailure.badInput("name a data directory with --data-dir DIR, or data_dir"));
-        return new AggregatorSettings(address.host(), address.port(), directory, config.retention);
+        return new AggregatorSettings(
+                address.host(), address.port(), directory, config.retention, withWebhook(config.alerts));
+    }
+
+    private AlertSettings withWebhook(AlertSettings alerts) {
+        if (webhook == null) {
+            if (webhookSecretFile != null) {
+                throw CommandFailure.badInput("--webhook-secret-file needs --webhook URL");
+            }
+            return alerts;
+        }
+        String flag = "--webhook";
+        try {
+            URI url = Receiver.parseUrl(webhook);
+            flag = "--webhook-secret-file";
+            String secret = "";
+            if (webhookSecretFile != null) {
+                secret = SmallFiles.secret(webhookSecretFile);
+                Receiver.signingKey(secret);
+            }
+            return alerts.with(Receiver.webhook(url, secret));
+        } catch (IllegalArgumentException e) {
+            throw CommandFailure.badInput(flag + ": " + e.getMessage(), e);
+        }
     }
 
     private Optional<ListenAddress> listenFlag() {

@@ -1,5 +1,6 @@
 package io.stallwatch.cli.aggregator;
 
+import io.stallwatch.aggregator.alert.AlertSettings;
 import io.stallwatch.aggregator.store.Retention;
 import io.stallwatch.cli.config.Section;
 import java.nio.file.Path;
@@ -8,20 +9,20 @@ import java.util.Optional;
 
 /** What the aggregator's configuration file says. */
 public final class AggregatorConfig {
-    private static final Duration SHORTEST_RETENTION = Duration.ofHours(1);
-    private static final Duration LONGEST_RETENTION = Duration.ofDays(36_500);
     private static final long SMALLEST_STORE_BYTES = 16 << 20;
 
     final ListenAddress listen;
     final Optional<Path> dataDirectory;
     final boolean insecure;
     final Retention retention;
+    final AlertSettings alerts;
 
     private AggregatorConfig(Section file) {
         listen = file.value("listen", ListenAddress::parse).orElse(ListenAddress.DEFAULT);
         dataDirectory = file.path("data_dir");
         insecure = file.flag("insecure").orElse(false);
         retention = retention(file.section("retention"));
+        alerts = AlertsConfig.from(file.section("alerts"));
     }
 
     public static AggregatorConfig from(Section file) {
@@ -47,13 +48,7 @@ public final class AggregatorConfig {
     }
 
     private static Optional<Duration> age(Section section, String key) {
-        Optional<Duration> age = section.duration(key);
-        if (age.filter(given -> given.compareTo(SHORTEST_RETENTION) < 0 || given.compareTo(LONGEST_RETENTION) > 0)
-                .isPresent()) {
-            section.problem(key, "must be between an hour and a hundred years");
-            return Optional.empty();
-        }
-        return age;
+        return Choices.duration(section, key, "1h", "36500d");
     }
 
     private static Duration longer(Duration one, Duration other) {

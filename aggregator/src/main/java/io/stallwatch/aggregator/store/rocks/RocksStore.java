@@ -13,6 +13,7 @@ import io.stallwatch.aggregator.store.block.Rollup;
 import io.stallwatch.aggregator.store.block.RowWriter;
 import io.stallwatch.aggregator.work.Chore;
 import io.stallwatch.doctor.facts.History;
+import io.stallwatch.doctor.facts.Reading;
 import io.stallwatch.doctor.facts.Readings;
 import io.stallwatch.v1.Frame;
 import io.stallwatch.v1.Instance;
@@ -21,6 +22,7 @@ import io.stallwatch.v1.MetricDescriptor;
 import io.stallwatch.v1.SlowlogEntry;
 import io.stallwatch.v1.Stall;
 import io.stallwatch.vocabulary.Amounts;
+import io.stallwatch.vocabulary.LatencyHistogram;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -90,7 +92,8 @@ public final class RocksStore implements Store {
     @Override
     public synchronized void write(Update update) {
         run(() -> {
-            if (directory.freeBytes() < RESERVE_BYTES) {
+            // Alerts may use the reserve: they are how anyone hears of the full disk.
+            if (directory.freeBytes() < (update.frames().isEmpty() ? RESERVE_BYTES / 8 : RESERVE_BYTES)) {
                 throw new StoreException("the disk of " + directory.path() + " is full (under "
                         + Amounts.bytes(RESERVE_BYTES) + " free); free some space, or lower retention.max_size");
             }
@@ -159,13 +162,18 @@ public final class RocksStore implements Store {
 
     @Override
     public Readings summarize(SeriesKey key, TimeSpan span) {
-        return call(() -> catalog.find(key)
-                .map(series -> {
-                    try (SeriesReader reader = new SeriesReader(database, series, Columns.ALL)) {
-                        return readingsOf(reader.summarize(span, expiry));
-                    }
-                })
-                .orElseGet(Readings::new));
+        return readingsOf(rollUp(key, Columns.ALL, span));
+    }
+
+    @Override
+    public Optional<Reading> summarizeMetric(SeriesKey key, String metric, TimeSpan span) {
+        return catalog.column(metric)
+                .flatMap(column -> rollUp(key, Columns.only(column), span).reading(column));
+    }
+
+    @Override
+    public LatencyHistogram summarizePing(SeriesKey key, TimeSpan span) {
+        return rollUp(key, Columns.PING, span).ping();
     }
 
     @Override
@@ -286,6 +294,16 @@ public final class RocksStore implements Store {
                 reader.readSteps(span, stepSeconds, visitor);
             }
         }));
+    }
+
+    private Rollup rollUp(SeriesKey key, Columns columns, TimeSpan span) {
+        return call(() -> catalog.find(key)
+                .map(series -> {
+                    try (SeriesReader reader = new SeriesReader(database, series, columns)) {
+                        return reader.summarize(span, expiry);
+                    }
+                })
+                .orElseGet(() -> new Rollup(columns)));
     }
 
     private Readings readingsOf(Rollup rollup) {

@@ -1,0 +1,5 @@
+/** The rules that raise alerts. */
+@NullMarked
+package io.stallwatch.aggregator.alert.rule;
+
+import org.jspecify.annotations.NullMarked;
