@@ -24,14 +24,15 @@ final class Trials implements AutoCloseable {
     private final Condition condition;
     private final boolean privileged;
     private final Launcher launcher;
-    private final Path config = Leftovers.newDirectory().resolve("probe.yaml");
+    private final Path home = Leftovers.newDirectory();
+    private final Path config = home.resolve("probe.yaml");
 
     Trials(Condition condition, boolean privileged) throws IOException {
         this.condition = condition;
         this.privileged = privileged;
         launcher = condition.probeLauncher();
         Files.writeString(config, "host_name: lab\n");
-        Child.run("chmod", "-R", "a+rX", config.getParent());
+        Child.run("chmod", "-R", "a+rX", home);
     }
 
     Trial run(Fault fault) {
