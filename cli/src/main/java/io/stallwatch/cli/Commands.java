@@ -26,10 +26,10 @@ final class Commands {
             new Entry("silence", "alert.SilenceCommand", "Add, list or remove silences."),
             new Entry("instances", "query.InstancesCommand", "List the servers that probes watch."),
             new Entry("metrics", "query.MetricsCommand", "List the metrics and their units."),
-            new Entry("series", "query.SeriesCommand", "Chart or export one metric of one instance.")
+            new Entry("series", "query.SeriesCommand", "Chart or export one metric of one instance."),
 
             // Tools that need no aggregator.
-            );
+            new Entry("explain", "tools.ExplainCommand", "Run the doctor on pasted output."));
 
     private Commands() {}
 

@@ -151,7 +151,8 @@ public final class Main {
     }
 
     private static int report(CommandFailure failure, PrintWriter err) {
-        failure.lines().forEach(line -> err.println("stallwatch: " + UserText.printable(line)));
+        failure.lines()
+                .forEach(line -> err.println((line.startsWith(" ") ? "" : "stallwatch: ") + UserText.printable(line)));
         if (System.getenv("STALLWATCH_DEBUG") != null) {
             failure.printStackTrace(err);
         }

@@ -16,6 +16,13 @@ final class MarkdownReport {
     static void print(Terminal terminal, String heading, DiagnoseResponse report) {
         terminal.line("# Redis latency report");
         block(terminal, escape(heading));
+        if (report.getPastedPartsCount() > 0) {
+            list(
+                    terminal,
+                    report.getPastedPartsList().stream()
+                            .map(ReportView::describe)
+                            .toList());
+        }
         report.getFindingsList().forEach(finding -> print(terminal, finding));
         if (report.getBlindSpotsCount() > 0) {
             block(terminal, "## Could not check");

@@ -5,6 +5,7 @@ import io.stallwatch.cli.output.Terminal.Style;
 import io.stallwatch.v1.BlindSpot;
 import io.stallwatch.v1.DiagnoseResponse;
 import io.stallwatch.v1.Finding;
+import io.stallwatch.v1.PastedPart;
 import io.stallwatch.v1.Severity;
 import io.stallwatch.vocabulary.Amounts;
 import java.util.ArrayList;
@@ -19,6 +20,7 @@ public final class ReportView {
 
     public static void print(Terminal terminal, String heading, DiagnoseResponse report) {
         terminal.paragraph("", heading);
+        report.getPastedPartsList().forEach(part -> terminal.line(new Span("  " + describe(part), Style.FAINT)));
         report.getFindingsList().forEach(finding -> {
             terminal.line();
             print(terminal, finding);
@@ -99,6 +101,12 @@ public final class ReportView {
                 ? "1 stall of " + worst
                 : Amounts.count(finding.getStallCount(), "stall") + ", " + Amounts.duration(finding.getStalledMicros())
                         + " in all, worst " + worst;
+    }
+
+    /** "Read INFO: 40 lines (lines 3-42)". */
+    static String describe(PastedPart part) {
+        return (part.getKind().equals("skipped") ? "Skipped " : "Read " + part.getKind() + ": ")
+                + Amounts.count(part.getLineCount(), "line") + " (" + String.join(", ", part.getPlacesList()) + ')';
     }
 
     static String describe(BlindSpot spot) {

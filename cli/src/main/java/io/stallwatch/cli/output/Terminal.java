@@ -77,7 +77,7 @@ public final class Terminal {
     }
 
     /** Java cannot ask this of one descriptor, so Linux is asked; elsewhere the answer is no. */
-    static boolean isTerminal(int descriptor) {
+    public static boolean isTerminal(int descriptor) {
         try {
             return Files.readSymbolicLink(Path.of("/proc/self/fd/" + descriptor))
                     .toString()

@@ -55,7 +55,7 @@ public final class CommandFailure extends RuntimeException {
         return status;
     }
 
-    /** One line for each problem; only a configuration file has more than one. */
+    /** One line for each problem. An indented line goes on from the one before. */
     public List<String> lines() {
         return String.valueOf(getMessage()).lines().toList();
     }

@@ -27,9 +27,18 @@ public record FleetRules(List<Note> notes, List<BlindSpot> blindSpots) {
     }
 
     public static FleetRules examine(FleetFacts fleet) {
+        return examine(fleet, ALL);
+    }
+
+    /** Only the rules that look at each instance's own stalls, for facts that do not say where the instances run. */
+    public static List<Note> examineStalls(FleetFacts fleet) {
+        return examine(fleet, List.of(new Periodic(), new PlainStalls())).notes();
+    }
+
+    private static FleetRules examine(FleetFacts fleet, List<FleetRule> rules) {
         Ward ward = new Ward(fleet);
         List<Note> notes = new ArrayList<>();
-        ALL.forEach(rule -> notes.addAll(rule.examine(ward)));
+        rules.forEach(rule -> notes.addAll(rule.examine(ward)));
         return new FleetRules(notes, ward.blindSpots());
     }
 }

@@ -41,6 +41,15 @@ public final class Note {
         return notes.sorted(WORST_FIRST).map(Note::finding).toList();
     }
 
+    /** For scraps of evidence, in which a risk's counters may stand for more lost time than the stalls at hand. */
+    public static List<Finding> rankByLikelyLoss(Stream<Note> notes) {
+        return notes.sorted(Comparator.<Note>comparingInt(note -> note.finding.getSeverityValue())
+                        .thenComparingLong(note -> Math.max(note.finding.getStalledMicros(), note.expectedMicros))
+                        .reversed())
+                .map(Note::finding)
+                .toList();
+    }
+
     /** Keeps one rule from flooding the report: past the worst few, its notes of a severity become one. */
     public static List<Note> mergeAlike(List<Note> notes) {
         List<Note> sorted = notes.stream().sorted(WORST_FIRST).toList();
@@ -84,7 +93,7 @@ public final class Note {
         return this;
     }
 
-    /** The stall that a risk is likely to cause, which ranks it among other risks. */
+    /** The time that a risk has cost or is likely to, which ranks it among other risks. */
     public Note expect(long micros) {
         expectedMicros = micros;
         return this;
@@ -117,6 +126,10 @@ public final class Note {
     public Note advice(List<String> sentences) {
         sentences.forEach(this::advice);
         return this;
+    }
+
+    public boolean isSerious() {
+        return finding.getSeverityValue() >= Severity.SEVERITY_WARNING_VALUE;
     }
 
     public Finding finding() {

@@ -28,11 +28,11 @@ final class AofDelayedFsync extends RiskRule {
         if (delayed == 0) {
             return Assessment.CLEAR;
         }
-        boolean habitual = delayed >= 10 || server.oftenerThan(Metric.AOF_DELAYED_FSYNCS, DAY_SECONDS);
+        boolean habitual = delayed >= 100 || server.oftenerThan(Metric.AOF_DELAYED_FSYNCS, DAY_SECONDS);
         return Assessment.found(
                 habitual,
                 delayed,
-                note -> note.expect(Severities.WARNING_MICROS)
+                note -> note.expect(delayed * Severities.WARNING_MICROS)
                         .summary("The disk took over 2 s to fsync the append-only file "
                                 + Amounts.count(delayed, "time") + ", and writes had to wait for it.")
                         .evidence(DurabilityLadder.of(server.instance)

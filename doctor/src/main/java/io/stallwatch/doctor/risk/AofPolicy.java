@@ -25,12 +25,12 @@ final class AofPolicy extends RiskRule {
         if (!always && !(rung == DurabilityLadder.EVERY_SECOND && (rewrites || stalls > 0))) {
             return Assessment.CLEAR;
         }
-        boolean written = server.facts
+        boolean idle = server.facts
                 .reading(Metric.AOF_SIZE_BYTES)
-                .filter(size -> size.max() > size.mean())
+                .filter(size -> size.samples() > 1 && size.max() <= size.mean())
                 .isPresent();
         return Assessment.found(
-                always && (written || stalls > 0),
+                always && (!idle || stalls > 0),
                 always ? stalls + 1 : 0,
                 note -> note.summary(
                                 always

@@ -1,5 +1,6 @@
 package io.stallwatch.doctor.risk;
 
+import io.stallwatch.doctor.facts.Reading;
 import io.stallwatch.doctor.report.Phrases;
 import io.stallwatch.vocabulary.Amounts;
 import io.stallwatch.vocabulary.Cause;
@@ -11,6 +12,7 @@ import java.util.Optional;
 /** At its limit, the server must free memory before each write. */
 final class AtMaxmemory extends RiskRule {
     private static final long HEAVY_KEYS_PER_SECOND = 5_000;
+    private static final long MICROS_PER_KEY = 5;
 
     AtMaxmemory() {
         super("at-maxmemory", Cause.EVICTION);
@@ -26,11 +28,18 @@ final class AtMaxmemory extends RiskRule {
         if (!full && evicted == 0) {
             return used.isEmpty() ? Assessment.cannotTell(Gap.COUNTERS) : Assessment.CLEAR;
         }
+        boolean heavy = Math.max(
+                        (double) peak,
+                        server.facts
+                                .reading(Metric.EVICTED_KEYS)
+                                .map(Reading::mean)
+                                .orElse(0.0))
+                >= HEAVY_KEYS_PER_SECOND;
         boolean refuses = server.is(Setting.MAXMEMORY_POLICY, "noeviction");
         return Assessment.found(
-                peak >= HEAVY_KEYS_PER_SECOND,
+                heavy,
                 peak,
-                note -> note.expect(peak * 5)
+                note -> note.expect(peak * MICROS_PER_KEY)
                         .summary(
                                 full
                                         ? "The server has used " + Phrases.percent(used.orElse(0L), limit)

@@ -32,7 +32,9 @@ final class ExpiryBursts extends RiskRule {
                 .peak(Metric.EXPIRE_CYCLE_MICROS)
                 .map(micros -> micros >= 3 * SLICE_MICROS)
                 .orElse(server.facts.peak(Metric.EXPIRE_CAP_HITS).orElse(0L) >= 3);
-        boolean chronic = hits >= 1_000 && server.oftenerThan(Metric.EXPIRE_CAP_HITS, 600);
+        boolean chronic = server.facts.perSecond(Metric.EXPIRE_CAP_HITS).isPresent()
+                ? hits >= 1_000 && server.oftenerThan(Metric.EXPIRE_CAP_HITS, 600)
+                : hits >= 20 && server.oftenerThan(Metric.EXPIRE_CAP_HITS, 600);
         boolean stalls = (longSlices && capped.orElse(Long.MAX_VALUE) >= 3)
                 || chronic
                 || (capped.isEmpty() && peak >= 10 * BURST_KEYS);

@@ -25,7 +25,7 @@ final class KeysInProduction extends RiskRule {
         return Assessment.found(
                 keys.hurts(),
                 keys.worstMicros(),
-                note -> note.expect(keys.worstMicros())
+                note -> note.expect(keys.calls() * keys.meanMicros())
                         .summary("KEYS is in use: it " + keys.describe() + '.')
                         .evidence(server.facts
                                 .latest(Metric.KEYS)

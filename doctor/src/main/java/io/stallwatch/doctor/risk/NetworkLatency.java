@@ -40,7 +40,7 @@ final class NetworkLatency extends RiskRule {
                 trip,
                 note -> note.expect(trip)
                         .summary("A round trip from " + farthest.orElse("") + " takes " + Amounts.duration(trip)
-                                + (local
+                                + (onHost > 0
                                         ? ", against " + Amounts.duration(onHost) + " on the server's own host."
                                         : " at best."))
                         .evidence("On a 1 Gbit/s LAN it takes about 200 µs, and on a Unix socket about 30 µs.")

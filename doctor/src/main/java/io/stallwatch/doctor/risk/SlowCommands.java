@@ -40,7 +40,7 @@ final class SlowCommands extends RiskRule {
         return Assessment.found(
                 worst.hurts(),
                 worst.worstMicros(),
-                note -> note.expect(worst.worstMicros())
+                note -> note.expect(worst.calls() * worst.meanMicros())
                         .cause(CommandKind.of(worst.call().command()).cause())
                         .summary(worst.call() + " " + worst.describe() + "; its work grows with the data.")
                         .evidence(slow.stream()

@@ -21,7 +21,7 @@ final class SmallBacklog extends RiskRule {
         long refused = server.facts.total(Metric.FAILED_PARTIAL_SYNCS).orElse(0L);
         // Each replica's first sync is a refused partial one too.
         boolean resyncs = refused >= server.replicas() + 2
-                && (refused >= 10 || server.oftenerThan(Metric.FAILED_PARTIAL_SYNCS, DAY_SECONDS));
+                && (refused >= 30 || server.oftenerThan(Metric.FAILED_PARTIAL_SYNCS, DAY_SECONDS));
         if (server.replicas() == 0 && !resyncs) {
             return Assessment.CLEAR;
         }

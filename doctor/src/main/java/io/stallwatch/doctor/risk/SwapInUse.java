@@ -31,9 +31,20 @@ final class SwapInUse extends RiskRule {
         }
         long all = swapped + server.facts.latest(Metric.RSS_BYTES).orElse(0L);
         long faults = server.facts.peak(Metric.MAJOR_FAULTS).orElse(0L);
-        boolean large = swapped >= 256 * MB || (swapped >= 32 * MB && swapped * 10 >= all);
+        // Pages that nothing asks for do no harm, unless they are so many that something soon will.
+        boolean cold = server.facts
+                .total(Metric.MAJOR_FAULTS)
+                .or(() -> server.facts.total(Metric.HOST_SWAP_IN_PAGES))
+                .filter(pages -> pages < MANY_PAGES_PER_SECOND)
+                .isPresent();
+        boolean large = (swapped >= 32 * MB && swapped * 4 >= all) || (swapped >= 64 * MB && !cold);
+        boolean paging = server.facts
+                        .peak(Metric.MAJOR_FAULTS)
+                        .or(() -> server.facts.peak(Metric.HOST_SWAP_IN_PAGES))
+                        .orElse(0L)
+                >= MANY_PAGES_PER_SECOND;
         return Assessment.found(
-                large || faults >= MANY_PAGES_PER_SECOND,
+                large || paging,
                 swapped,
                 note -> note.expect(swapped / MB * MICROS_PER_MB)
                         .summary(Amounts.bytes(swapped) + " of the server's memory"
@@ -51,20 +62,21 @@ final class SwapInUse extends RiskRule {
         long used = server.facts.latest(Metric.USED_MEMORY_BYTES).orElse(0L);
         long resident =
                 server.facts.latest(Metric.RSS_BYTES).filter(bytes -> bytes > 0).orElse(used);
-        double pagesIn = server.facts.perSecond(Metric.HOST_SWAP_IN_PAGES).orElse(0.0);
+        double pages = server.facts.perSecond(Metric.HOST_SWAP_IN_PAGES).orElse(0.0)
+                + server.facts.perSecond(Metric.HOST_SWAP_OUT_PAGES).orElse(0.0);
         boolean missing = used - resident >= 128 * MB && resident < 0.85 * used;
-        if (!missing && pagesIn < MANY_PAGES_PER_SECOND) {
+        if (!missing && pages < MANY_PAGES_PER_SECOND) {
             return Assessment.cannotTell(Gap.PROCESS);
         }
         String notResident = "Only " + Amounts.bytes(resident) + " of the server's " + Amounts.bytes(used)
                 + " is resident, so the rest is probably in swap.";
-        String paging = "The host reads " + Amounts.bytes((long) (pagesIn * 4096)) + " a second back from swap.";
+        String paging = "The host moves " + Amounts.bytes((long) (pages * 4096)) + " a second to and from swap.";
         return Assessment.found(
                 true,
                 used - resident,
                 note -> note.expect(Severities.CRITICAL_MICROS)
                         .summary(missing ? notResident : paging)
-                        .evidence(missing && pagesIn >= MANY_PAGES_PER_SECOND ? paging : "")
+                        .evidence(missing && pages >= MANY_PAGES_PER_SECOND ? paging : "")
                         .advice("Confirm it on the host with 'grep VmSwap /proc/PID/status'.")
                         .advice(server.remedies(Cause.SWAP)));
     }

@@ -1,0 +1,106 @@
+package io.stallwatch.doctor.explain;
+
+import io.stallwatch.doctor.advice.CommandKind;
+import io.stallwatch.vocabulary.Cause;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Counts each stall once, although the slow log, the monitor, INFO and the log may all tell of it. */
+final class Witnesses {
+    static final String SLOWLOG = "slowlog";
+    static final String COMMANDSTATS = "commandstats";
+    static final String WATCHDOG = "watchdog";
+    static final String SCRIPT_WARNING = "script warning";
+    static final String BUSY_REPLY = "busy reply";
+    static final String CLIENT = "client";
+
+    /** These know only that a stall lasted at least so long, or how long such stalls are on average. */
+    private static final Set<String> VAGUE = Set.of(WATCHDOG, SCRIPT_WARNING, BUSY_REPLY, COMMANDSTATS);
+
+    /** These time the whole of something of which another witness may name the part that was slow. */
+    private static final Set<String> OUTER =
+            Set.of("command", "fast-command", "expire-cycle", "eviction-cycle", "aof-write", "event");
+
+    private Witnesses() {}
+
+    /** Takes and returns incidents longest first. */
+    static List<Incident> distinct(List<Incident> all) {
+        List<Incident> kept = new ArrayList<>();
+        List<Incident> bestFirst =
+                all.stream().sorted(Comparator.comparingInt(Witnesses::rank)).toList();
+        for (Incident incident : bestFirst) {
+            Optional<Incident> same =
+                    kept.stream().filter(other -> covers(other, incident)).findFirst();
+            if (same.isEmpty()) {
+                kept.add(incident);
+            } else if (same.get().remarks.size() < 2 && !repeats(same.get(), incident)) {
+                same.get()
+                        .remarks
+                        .add((isInner(same.get(), incident) ? "Inside it, " + incident.account : incident.account)
+                                + " (" + incident.line.place() + ").");
+            }
+        }
+        kept.sort(Comparator.comparingLong(incident -> -incident.micros));
+        return kept;
+    }
+
+    /** The witness that says most comes first. */
+    private static int rank(Incident incident) {
+        if (incident.witness.equals(SLOWLOG)) {
+            return incident.commandKind() == CommandKind.SCRIPT ? 0 : incident.cause == Cause.UNKNOWN ? 3 : 1;
+        } else if (incident.witness.equals(BUSY_REPLY) || incident.witness.equals(CLIENT)) {
+            return 7;
+        } else if (OUTER.contains(incident.witness)) {
+            return incident.witness.contains("command") ? 6 : 4;
+        }
+        return VAGUE.contains(incident.witness) ? 5 : 2;
+    }
+
+    private static boolean covers(Incident better, Incident other) {
+        if (better.witness.equals(other.witness)) {
+            return repeats(better, other) || isInner(better, other) || other.witness.equals(BUSY_REPLY);
+        } else if (other.witness.equals(CLIENT)) {
+            return other.cause == Cause.UNKNOWN && better.micros * 2 >= other.micros;
+        } else if (VAGUE.contains(other.witness)) {
+            return better.cause == other.cause
+                    && (better.micros * 2 >= other.micros || other.witness.equals(BUSY_REPLY))
+                    && (!other.isCall()
+                            || !better.isCall()
+                            || better.call.getCommand().equals(other.call.getCommand()));
+        } else if (other.witness.contains("command")) {
+            // The monitor's "command" is any command, so a witness that names one knows more.
+            return (better.isCall() && better.micros * 2 >= other.micros)
+                    || (better.resembles(other)
+                            && (better.cause == Cause.FORK
+                                    || better.cause == Cause.SLOW_SCRIPT
+                                    || better.cause == Cause.BIG_KEY_FREE));
+        }
+        boolean part = better.witness.endsWith("-del") && other.witness.startsWith(better.witness.substring(0, 5));
+        return better.resembles(other) && (better.cause == other.cause || part);
+    }
+
+    /** The same output, pasted twice. */
+    private static boolean repeats(Incident one, Incident other) {
+        return one.witness.equals(other.witness)
+                && one.unixSeconds > 0
+                && one.unixSeconds == other.unixSeconds
+                && one.micros == other.micros
+                && one.call.equals(other.call);
+    }
+
+    /** A script's own commands are logged just before it, and are part of its time. */
+    private static boolean isInner(Incident script, Incident other) {
+        return script.commandKind() == CommandKind.SCRIPT
+                && other.isCall()
+                && other.commandKind() != CommandKind.SCRIPT
+                && other.call.getId() < script.call.getId()
+                && other.micros <= script.micros
+                && other.unixSeconds <= script.unixSeconds
+                && other.unixSeconds >= script.unixSeconds - script.micros / 1_000_000 - 1
+                && (other.call.getClientAddress().isEmpty()
+                        || other.call.getClientAddress().equals(script.call.getClientAddress()));
+    }
+}
