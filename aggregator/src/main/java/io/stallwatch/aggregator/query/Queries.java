@@ -21,5 +21,13 @@ public final class Queries {
         calls.quick(QueryServiceGrpc.getGetStallMethod(), stalls::get);
         calls.stream(QueryServiceGrpc.getWatchStallsMethod(), new StallWatchers(calls, fleet, feed)::watch);
         calls.scan(QueryServiceGrpc.getDiagnoseMethod(), new Examination(store, fleet, clock)::diagnose);
+        calls.scan(QueryServiceGrpc.getCompareMethod(), new CompareQueries(store, fleet, clock)::compare);
+        SlowlogQueries slowlog = new SlowlogQueries(store, fleet, clock);
+        calls.scan(QueryServiceGrpc.getSummarizeSlowlogMethod(), slowlog::summarize);
+        calls.scan(QueryServiceGrpc.getListSlowlogMethod(), slowlog::list);
+        LatencyQueries latency = new LatencyQueries(store, fleet, clock);
+        calls.scan(QueryServiceGrpc.getSummarizeLatencyMethod(), latency::summarize);
+        calls.scan(QueryServiceGrpc.getListLatencyEventsMethod(), latency::list);
+        calls.quick(QueryServiceGrpc.getResetLatencyMethod(), latency::reset);
     }
 }

@@ -7,7 +7,6 @@ import io.stallwatch.cli.output.Terminal.Style;
 import io.stallwatch.v1.CounterWindow;
 import io.stallwatch.v1.Evidence;
 import io.stallwatch.v1.HostActivity;
-import io.stallwatch.v1.SlowlogEntry;
 import io.stallwatch.v1.Stall;
 import io.stallwatch.v1.ThreadActivity;
 import io.stallwatch.vocabulary.Amounts;
@@ -50,8 +49,8 @@ public final class EvidenceView {
     }
 
     /** "192.0.2.7:51822 (cleanup-job)". */
-    public static String client(SlowlogEntry entry) {
-        return entry.getClientAddress() + (entry.getClientName().isEmpty() ? "" : " (" + entry.getClientName() + ')');
+    public static String client(String address, String name) {
+        return address + (name.isEmpty() ? "" : " (" + name + ')');
     }
 
     static void heading(Terminal terminal, String text) {
@@ -99,7 +98,10 @@ public final class EvidenceView {
                 new Table("SLOW LOG", "KEY", "TIME>", "CLIENT"),
                 window.getSlowlogList(),
                 entry -> new String[] {
-                    entry.getCommand(), entry.getKey(), Amounts.duration(entry.getDurationMicros()), client(entry)
+                    entry.getCommand(),
+                    entry.getKey(),
+                    Amounts.duration(entry.getDurationMicros()),
+                    client(entry.getClientAddress(), entry.getClientName())
                 });
         printRows(terminal, new Table("LATENCY EVENT", "TIME>"), window.getLatencyEventsList(), event ->
                 new String[] {event.getEvent(), Amounts.duration(event.getDurationMicros())});

@@ -31,6 +31,15 @@ public final class Table {
         return this;
     }
 
+    /** Prints {@code nothing} in place of a table with no rows. */
+    public void printOr(Terminal terminal, String nothing) {
+        if (rows.size() > 1) {
+            print(terminal);
+        } else {
+            terminal.line(nothing);
+        }
+    }
+
     public void print(Terminal terminal) {
         print(terminal, "");
     }

@@ -2,6 +2,7 @@ package io.stallwatch.cli.query;
 
 import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.Message;
+import io.stallwatch.cli.output.Terminal;
 import java.util.function.Function;
 
 /** Follows the pages of any list call: they all name their paging fields alike, and list in field 1. */
@@ -26,6 +27,13 @@ public final class Pages {
             all.setField(field(page, "next_page_token"), token);
         } while (!token.isEmpty() && count < limit);
         return (R) all.build();
+    }
+
+    /** Tells a reader of text that the list was cut short. */
+    public static void noteMore(Terminal terminal, String nextPageToken) {
+        if (!nextPageToken.isEmpty()) {
+            terminal.line("There are more; raise --limit to see them.");
+        }
     }
 
     private static FieldDescriptor field(Message message, String name) {

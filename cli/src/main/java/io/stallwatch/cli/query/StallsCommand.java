@@ -116,9 +116,7 @@ final class StallsCommand implements Runnable {
                     stall.getId());
         }
         table.print(terminal);
-        if (!response.getNextPageToken().isEmpty()) {
-            terminal.line("There are more; raise --limit to see them.");
-        }
+        Pages.noteMore(terminal, response.getNextPageToken());
     }
 
     private boolean anyInstance() {
