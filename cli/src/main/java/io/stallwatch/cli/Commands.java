@@ -17,6 +17,7 @@ final class Commands {
                     "aggregator.AggregatorCommand",
                     "Keep what probes send, answer queries and send alerts."),
             new Entry("probe", "probe.ProbeCommand", "Watch Redis servers and send what it measures to an aggregator."),
+            new Entry("config", "tools.ConfigCommand", "Check a configuration file."),
 
             // Queries.
             new Entry(
@@ -27,9 +28,26 @@ final class Commands {
             new Entry("instances", "query.InstancesCommand", "List the servers that probes watch."),
             new Entry("metrics", "query.MetricsCommand", "List the metrics and their units."),
             new Entry("series", "query.SeriesCommand", "Chart or export one metric of one instance."),
+            new Entry(
+                    "slowlog",
+                    "query.SlowlogCommand",
+                    "Show the fleet's slow logs, grouped by command and key pattern."),
+            new Entry("latency", "query.LatencyCommand", "Redis's LATENCY subcommands, for a fleet."),
+            new Entry("compare", "query.CompareCommand", "Tell whether a change helped, by more than noise."),
 
             // Tools that need no aggregator.
-            new Entry("explain", "tools.ExplainCommand", "Run the doctor on pasted output."));
+            new Entry("check", "tools.CheckCommand", "Watch a server for a moment, and run the doctor on it."),
+            new Entry("explain", "tools.ExplainCommand", "Run the doctor on pasted output."),
+            new Entry(
+                    "ping",
+                    "tools.PingCommand",
+                    "Show a server's PING times: live, by interval and as a distribution."),
+            new Entry("intrinsic", "tools.IntrinsicCommand", "Measure and grade the pauses of this host itself."),
+            new Entry("bigkeys", "tools.BigKeysCommand", "Find the keys and expiry times that will cause stalls."),
+            new Entry(
+                    "watchdog",
+                    "tools.WatchdogCommand",
+                    "Turn a server's software watchdog on for a while, and read its traces."));
 
     private Commands() {}
 
