@@ -11,6 +11,8 @@ import picocli.CommandLine;
 final class Commands {
     /** In the order of the help page. A class is named relative to this package. */
     static final List<Entry> ALL = List.of(
+            new Entry("demo", "demo.DemoCommand", "Stall real servers, and see each cause named."),
+
             // Services and their files.
             new Entry(
                     "aggregator",

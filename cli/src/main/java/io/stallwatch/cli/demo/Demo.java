@@ -51,12 +51,16 @@ final class Demo {
             Fault fault = Fault.named(name);
             acts.add(new Act(fault, fault.script().prepare(stage)));
             RedisServer server = acts.get(acts.size() - 1).staged().server();
-            terminal.line(new Span("  port " + server.port() + " holds " + Amounts.bytes(Long.parseLong(server.info("used_memory"))), Style.FAINT));
+            terminal.line(new Span(
+                    "  port " + server.port() + " holds " + Amounts.bytes(Long.parseLong(server.info("used_memory"))),
+                    Style.FAINT));
         }
         terminal.line("Starting an aggregator on " + address + ", a probe, and a receiver for webhooks...");
         try (WebhookInbox inbox = new WebhookInbox()) {
             Services services = new Services(
-                    address, inbox.url(), acts.stream().map(act -> act.staged().server()).toList());
+                    address,
+                    inbox.url(),
+                    acts.stream().map(act -> act.staged().server()).toList());
             if (stay) {
                 terminal.line(new Span("Dashboard: http://" + address + "/", Style.BOLD));
             }
@@ -99,7 +103,8 @@ final class Demo {
         terminal.paragraph(
                 new Span("  Webhook: ", Style.YELLOW),
                 alert.orElse(alerts ? "none has come." : "none, since the stall was under 100 ms."));
-        summary.row(act.fault().story(), StallView.length(stall), stall.getCause(), alert.isPresent() ? "received" : "");
+        summary.row(
+                act.fault().story(), StallView.length(stall), stall.getCause(), alert.isPresent() ? "received" : "");
     }
 
     private void printFindings(List<Finding> findings) {
@@ -118,7 +123,9 @@ final class Demo {
         terminal.line(new Span("Dashboard: http://" + address + "/", Style.BOLD));
         terminal.line("Or try: stallwatch doctor --aggregator " + address);
         terminal.line("Stalls keep coming. Ctrl-C ends it all.");
-        List<Act> repeatable = acts.stream().filter(act -> REPEATABLE.contains(act.fault().name())).toList();
+        List<Act> repeatable = acts.stream()
+                .filter(act -> REPEATABLE.contains(act.fault().name()))
+                .toList();
         stage.addBackgroundLoad(repeatable.get(0).staged().server());
         while (!terminal.isClosed()) {
             ThreadLocalRandom random = ThreadLocalRandom.current();

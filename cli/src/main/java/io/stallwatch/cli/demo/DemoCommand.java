@@ -27,7 +27,10 @@ final class DemoCommand implements Callable<Integer> {
     @Option(names = "--stay", description = "Keep stalls coming afterwards, for the dashboard, until Ctrl-C.")
     private boolean stay;
 
-    @Option(names = "--listen", paramLabel = "HOST:PORT", description = "The aggregator's address. Default: a free port.")
+    @Option(
+            names = "--listen",
+            paramLabel = "HOST:PORT",
+            description = "The aggregator's address. Default: a free port.")
     private @Nullable String listen;
 
     /** The demo runs on a thread of its own, so that a signal ends it wherever it is. The lab cleans up at exit. */

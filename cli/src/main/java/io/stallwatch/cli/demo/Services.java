@@ -43,7 +43,9 @@ final class Services {
         servers.forEach(server -> probe.addAll(List.of("--redis", server.url())));
         start(probe);
         channel = Endpoint.parse(address).open();
-        await("the probe", () -> servers.stream().allMatch(server -> find(server).isPresent()));
+        await(
+                "the probe",
+                () -> servers.stream().allMatch(server -> find(server).isPresent()));
     }
 
     String idOf(RedisServer server) {
@@ -79,7 +81,8 @@ final class Services {
 
     private Optional<Instance> find(RedisServer server) {
         return query().listInstances(ListInstancesRequest.getDefaultInstance()).getInstancesList().stream()
-                .filter(instance -> instance.getId().endsWith(":" + server.port()) && !instance.getRunId().isEmpty())
+                .filter(instance -> instance.getId().endsWith(":" + server.port())
+                        && !instance.getRunId().isEmpty())
                 .findFirst();
     }
 

@@ -50,7 +50,10 @@ final class WebhookInbox implements AutoCloseable {
                     alerts.put(
                             text(labels, "instance"),
                             "firing %s, severity=%s, cause=%s"
-                                    .formatted(text(labels, "alertname"), text(labels, "severity"), text(labels, "cause")));
+                                    .formatted(
+                                            text(labels, "alertname"),
+                                            text(labels, "severity"),
+                                            text(labels, "cause")));
                 }
             }
             exchange.sendResponseHeaders(204, -1);

@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.stallwatch.lab.Child;
 import io.stallwatch.lab.Waiting;
-import io.stallwatch.vocabulary.Timestamps;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.Socket;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
@@ -44,15 +44,18 @@ public final class Witness implements AutoCloseable {
     }
 
     static long nowUnixMicros() {
-        return Timestamps.toMicros(Timestamps.of(Instant.now()));
+        return ChronoUnit.MICROS.between(Instant.EPOCH, Instant.now());
     }
 
     public static void main(String[] arguments) throws IOException {
         byte[] ping = "PING\r\n".getBytes(US_ASCII);
         byte[] reply = new byte[512];
-        long offsetMicros = nowUnixMicros() - System.nanoTime() / 1_000;
+
         try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), Integer.parseInt(arguments[0]))) {
             InputStream replies = socket.getInputStream();
+            // The first call loads classes, and so takes too long to compare clocks by.
+            nowUnixMicros();
+            long offsetMicros = nowUnixMicros() - System.nanoTime() / 1_000;
             System.out.println("ready");
             long firstNanos = System.nanoTime();
             for (long startNanos = firstNanos; startNanos - firstNanos < LIFETIME.toNanos(); ) {

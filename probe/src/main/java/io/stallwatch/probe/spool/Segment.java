@@ -35,9 +35,18 @@ final class Segment {
 
     record Stored(long offset, ByteString payload) {}
 
-    Segment(Path path) {
+    private Segment(Path path, long sizeBytes) {
         this.path = path;
-        sizeBytes = path.toFile().length();
+        this.sizeBytes = sizeBytes;
+    }
+
+    static Segment existing(Path path) {
+        return new Segment(path, path.toFile().length());
+    }
+
+    /** The file is made by the first append. */
+    static Segment empty(Path path) {
+        return new Segment(path, 0);
     }
 
     Path path() {

@@ -158,7 +158,7 @@ final class Shelf {
             }
         }
         if (open == null) {
-            open = new Segment(directory.resolve(String.format(Locale.ROOT, "%s-%012d.spool", kind, nextNumber++)));
+            open = Segment.empty(directory.resolve(String.format(Locale.ROOT, "%s-%012d.spool", kind, nextNumber++)));
             wantedCounts.put(open, 0);
         }
         long sizeBefore = open.sizeBytes();

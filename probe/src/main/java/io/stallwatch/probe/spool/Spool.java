@@ -147,7 +147,7 @@ public final class Spool implements AutoCloseable {
         try (Stream<Path> files = Files.list(path)) {
             return files.filter(file -> file.toString().endsWith(".spool"))
                     .sorted()
-                    .map(Segment::new)
+                    .map(Segment::existing)
                     .toList();
         }
     }
