@@ -13,6 +13,9 @@ final class HugePagesRule extends CauseRule {
 
     private static final long DEAREST_FAULT_MICROS = 2_000;
 
+    /** A fault's cost against its system time alone: refilling the caches and the page tables of a VM is user time. */
+    private static final int AFTERMATH = 3;
+
     HugePagesRule() {
         super(Cause.HUGE_PAGES, Needs.THREAD);
     }
@@ -29,20 +32,20 @@ final class HugePagesRule extends CauseRule {
         }
         double systemShare =
                 (double) thread.getSystemMicros() / Math.max(1, thread.getSystemMicros() + thread.getUserMicros());
-        long systemMicros = Math.round(scene.split.getRunningMicros() * systemShare);
+        long faultMicros = Math.round(scene.split.getRunningMicros() * Math.min(1, systemShare * AFTERMATH));
         long copiedBytes = window.after(Metric.COW_BYTES);
-        boolean dearFaults = systemMicros >= faults * DEAR_FAULT_MICROS;
+        boolean dearFaults = faultMicros >= faults * DEAR_FAULT_MICROS;
         // Memory that is newly allocated faults too, and that is not copying.
         boolean copiedMuch = copiedBytes * 10 >= window.after(Metric.RSS_BYTES)
                 && window.growth(Metric.USED_MEMORY_BYTES) < faults * 2_048;
         if (!dearFaults && !copiedMuch) {
             return Optional.empty();
         }
-        long micros = scene.claim(Part.RUNNING, Math.min(systemMicros, faults * DEAREST_FAULT_MICROS));
+        long micros = scene.claim(Part.RUNNING, Math.min(faultMicros, faults * DEAREST_FAULT_MICROS));
         return Optional.of(
                 new Claim(micros, "Copying huge pages for a running child took " + scene.portion(micros) + ".")
                         .because("Transparent huge pages are in effect, and " + Amounts.count(faults, "page fault")
-                                + " took " + Amounts.duration(systemMicros / faults) + " each.")
+                                + " took " + Amounts.duration(faultMicros / faults) + " each.")
                         .becauseIf(copiedBytes > 0, "Copy-on-write had reached " + Amounts.bytes(copiedBytes) + ".")
                         .inferredIf(!dearFaults));
     }

@@ -11,7 +11,7 @@ final class RehashRule extends CauseRule {
     private static final int POINTER_BYTES = 8;
 
     /** The most time that zeroing or freeing a megabyte takes, with a page fault for every 4 kB. */
-    private static final long MICROS_PER_MB = 4_000;
+    private static final long MICROS_PER_MB = 10_000;
 
     RehashRule() {
         super(Cause.REHASH, Needs.COUNTERS);

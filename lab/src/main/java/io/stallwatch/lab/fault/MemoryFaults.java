@@ -1,5 +1,7 @@
 package io.stallwatch.lab.fault;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import io.stallwatch.lab.RedisBinary;
 import io.stallwatch.lab.RedisServer;
 import io.stallwatch.lab.Waiting;
@@ -83,13 +85,20 @@ final class MemoryFaults {
         });
     }
 
-    /** Fresh pages come zeroed for free, so the allocator is set to keep old ones, as it does for a while in real use. */
+    /**
+     * Pages fresh from the kernel come zeroed, and then the new table is cheap. So jemalloc is set to keep what an
+     * abandoned upload leaves, and to zero it by hand, as it does where huge pages are on.
+     */
     private static Staged rehash(Stage stage) {
-        String keepPages = "dirty_decay_ms:-1,muzzy_decay_ms:-1,oversize_threshold:0,junk:alloc";
-        RedisServer redis = stage.redis(
-                RedisBinary.DEFAULT, Map.of("MALLOC_CONF", keepPages, "GLIBC_TUNABLES", "glibc.malloc.perturb=1"), "");
-        int keys = Integer.highestOneBit(Stage.affordableMegabytes(1_024) * 8_192);
-        redis.call("DEBUG", "POPULATE", keys - 100);
+        Map<String, String> keepPages = Map.of("MALLOC_CONF", "thp:always,dirty_decay_ms:-1,oversize_threshold:0");
+        RedisServer redis = stage.redis(RedisBinary.DEFAULT, keepPages, "");
+        if (!redis.info("mem_allocator").matches("jemalloc-5\\.[2-9].*")) {
+            throw new UnavailableException("needs a redis-server with jemalloc 5.2 or later on the PATH");
+        }
+        redis.call("DEBUG", "POPULATE", Integer.highestOneBit(Stage.affordableMegabytes(512) * 8_192) - 100);
+        try (RawClient upload = new RawClient(redis.port())) {
+            upload.send("*3\r\n$3\r\nSET\r\n$1\r\nk\r\n$200000000\r\n".getBytes(US_ASCII));
+        }
         return new Staged(redis, () -> IntStream.range(0, 110).forEach(i -> redis.call("SET", "new:" + i, "v")));
     }
 
