@@ -310,8 +310,9 @@ class RiskRulesTest {
                         "intrinsic-latency",
                         SEVERITY_WARNING,
                         "9.7 ms, which is poor",
-                        new Sample().level(Metric.INTRINSIC_MAX_MICROS, 9_700),
+                        new Sample().level(Metric.INTRINSIC_MAX_MICROS, 9_700).level(Metric.JITTER_MAX_MICROS, 11_000),
                         new Sample()
+                                .level(Metric.JITTER_MAX_MICROS, 11_000)
                                 .reading(Metric.INTRINSIC_MAX_MICROS, new Reading(10, 90_000 + 9 * 115, 90_000, 115))));
     }
 

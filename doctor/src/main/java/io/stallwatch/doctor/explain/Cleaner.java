@@ -1,19 +1,23 @@
 package io.stallwatch.doctor.explain;
 
 import java.util.List;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Undoes what terminals, chats, journals and JSON do to output on its way into a paste. */
 final class Cleaner {
     private static final Pattern COLOUR = Pattern.compile(
             "(?:\\x1b|\\^\\[|\\\\(?:x1[bB]|033|u001[bB]|e)|#033)\\[[\\d;?]{0,20}[A-Za-z]|\\[[\\d;]{1,12}m");
     private static final Pattern JSON_LOG = Pattern.compile("\\{.{0,400}?\"(?:log|MESSAGE)\" ?: ?\"");
+    private static final Pattern STRING_LITERAL = Pattern.compile("b?[\"']");
+    private static final Pattern ESCAPE = Pattern.compile("\\\\([nrt\"'\\\\])");
     private static final Pattern ESCAPED_BREAK = Pattern.compile("(?:\\\\{1,2}r)?\\\\{1,2}n|<br ?/?>");
 
     /** Lines whose escapes belong to a value: a numbered item of a reply, or a system call. */
     private static final Pattern HOLDS_VALUES =
-            Pattern.compile("\\d{1,9}\\) (?!.{0,200}\\\\n *+\\d{1,9}\\) )|.{0,60}\\w\\(\\d|\\[?[\\[{] ?(?:\\d|'id')");
+            Pattern.compile("\\d{1,9}\\) (?!.{0,200}\\\\n *+\\d{1,9}\\) )|.{0,60}\\w\\(\\d|\\[?[\\[{] ?(?:\\d+,|'id')");
 
     private static final Pattern PREFIX = Pattern.compile(String.join(
             "|",
@@ -41,14 +45,26 @@ final class Cleaner {
         if (inJson) {
             text = text.substring(json.end()).replaceFirst("(?:\\\\r)?(?:\\\\n)?(?<!\\\\)\"[,}].*", "");
         }
-        boolean escaped = ESCAPED_BREAK.matcher(text).find();
-        if (!inJson && (!escaped || HOLDS_VALUES.matcher(text).lookingAt())) {
+        if (!inJson && !ESCAPED_BREAK.matcher(text).find()) {
             return List.of(text);
+        } else if (inJson || STRING_LITERAL.matcher(text).lookingAt()) {
+            text = ESCAPE.matcher(inJson ? text : text.replaceFirst("^b?[\"']", ""))
+                    .replaceAll(Cleaner::unescape);
         }
-        String body = text.replaceFirst("^b?[\"']", "").replace("\\\"", "\"").replace("\\t", " ");
-        return HOLDS_VALUES.matcher(body).lookingAt()
-                ? List.of(body)
-                : ESCAPED_BREAK.splitAsStream(body).map(Cleaner::stripPrefixes).toList();
+        return Stream.of(text.split("\n", -1))
+                .flatMap(line ->
+                        HOLDS_VALUES.matcher(line).lookingAt() ? Stream.of(line) : ESCAPED_BREAK.splitAsStream(line))
+                .map(Cleaner::stripPrefixes)
+                .toList();
+    }
+
+    private static String unescape(MatchResult escape) {
+        return switch (escape.group(1)) {
+            case "n" -> "\n";
+            case "r" -> "";
+            case "t" -> " ";
+            default -> Matcher.quoteReplacement(escape.group(1));
+        };
     }
 
     private static String plainCharacters(String raw) {

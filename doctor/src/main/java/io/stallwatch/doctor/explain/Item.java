@@ -86,7 +86,8 @@ record Item(Line line, int index, boolean opensList, String value) {
             int number = 0;
             for (; index.region(position, text.length()).lookingAt(); position = index.end()) {
                 depth++;
-                number = index.group(1) == null ? 0 : Integer.parseInt(index.group(1));
+                int next = items.isEmpty() ? 0 : items.get(items.size() - 1).index() + 1;
+number = index.group(1) == null ? next : Integer.parseInt(index.group(1));
             }
             if (depth == 0 || position == text.length()) {
                 break;

@@ -47,6 +47,10 @@ record LogStamp(long millis, long pid, String message) {
     }
 
     static Optional<Position> find(String text) {
+        // A traced write to the log quotes a log line, and is not one.
+        if (text.endsWith(">") && text.contains("write(")) {
+            return Optional.empty();
+        }
         for (int dot = text.indexOf('.', 8); dot >= 0 && dot < 400; dot = text.indexOf('.', dot + 1)) {
             int end = dot + 4;
             if (end + 3 <= text.length() && isClock(text, dot - 8)) {

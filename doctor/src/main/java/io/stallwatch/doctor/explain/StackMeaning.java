@@ -68,6 +68,11 @@ record StackMeaning(Cause cause, String activity, String command) {
         return SIGNS.stream()
                 .flatMap(sign -> shown(sign, functions).stream())
                 .findFirst()
+                .map(meaning -> command(functions)
+                        .filter(call -> call.cause() == meaning.cause() && call.cause() == Cause.BIG_KEY_FREE)
+                        .map(call -> new StackMeaning(
+                                meaning.cause(), call.activity() + ", " + meaning.activity(), call.command()))
+                        .orElse(meaning))
                 .or(() -> command(functions)
                         .filter(meaning -> CommandKind.of(meaning.command()).growsWithData()))
                 .or(() -> shown(REHASH, functions))

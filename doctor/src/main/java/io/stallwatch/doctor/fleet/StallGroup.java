@@ -8,6 +8,7 @@ import io.stallwatch.v1.Severity;
 import io.stallwatch.v1.Stall;
 import io.stallwatch.v1.Verdict;
 import io.stallwatch.vocabulary.Amounts;
+import io.stallwatch.vocabulary.Cause;
 import io.stallwatch.vocabulary.Timestamps;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -21,7 +22,8 @@ import java.util.stream.Collectors;
 
 /** Stalls that one finding tells of. */
 final class StallGroup {
-    private static final int RULED_OUT_SHOWN = 8;
+    private static final List<Cause> USUAL_SUSPECTS =
+            List.of(Cause.SLOW_COMMAND, Cause.FORK, Cause.SWAP, Cause.AOF_DISK, Cause.CPU_CONTENTION);
 
     private final Map<String, Cost> costs = new HashMap<>();
     private final Stall worst;
@@ -142,12 +144,15 @@ final class StallGroup {
         if (verdict.getVictimCommandsCount() > 0) {
             note.evidence("Slow only as victims: " + Phrases.list(verdict.getVictimCommandsList()) + '.');
         }
-        List<String> ruledOut = verdict.getRuledOutList();
-        if (!ruledOut.isEmpty()) {
-            int more = ruledOut.size() - RULED_OUT_SHOWN;
-            note.evidence("Ruled out: " + String.join(", ", more > 0 ? ruledOut.subList(0, RULED_OUT_SHOWN) : ruledOut)
-                    + (more > 0 ? " and " + more + " more." : "."));
-        }
+        List<String> ruledOut = USUAL_SUSPECTS.stream()
+                .map(Cause::id)
+                .filter(verdict.getRuledOutList()::contains)
+                .toList();
+        int more = verdict.getRuledOutCount() - ruledOut.size();
+        note.evidence(
+                ruledOut.isEmpty()
+                        ? ""
+                        : "Ruled out: " + String.join(", ", ruledOut) + (more > 0 ? " and " + more + " more." : "."));
         return note.advice(verdict.getAdviceList());
     }
 }

@@ -20,11 +20,12 @@ final class IntrinsicLatency extends RiskRule {
         if (!server.instance.getLocal()) {
             return Assessment.cannotTell(Gap.PROCESS);
         }
+        // A hypervisor delays a busy loop and a sleeper alike, whereas ordinary load mostly shows in one of them.
         Optional<Long> typical = Stream.of(Metric.INTRINSIC_MAX_MICROS, Metric.JITTER_MAX_MICROS)
                 .flatMap(metric -> server.facts.reading(metric).stream())
                 .filter(gaps -> gaps.samples() >= FEWEST_SAMPLES)
                 .map(gaps -> (long) gaps.trimmedMean())
-                .max(Comparator.naturalOrder());
+                .min(Comparator.naturalOrder());
         if (typical.isEmpty()) {
             return Assessment.cannotTell(Gap.FLOOR);
         }

@@ -24,7 +24,10 @@ public final class SlowlogGroups {
         entryCount++;
         lostCount += entry.getLostBefore();
         CommandKey pattern = new CommandKey(
-                entry.getCommand(), IDS.matcher(entry.getKey()).replaceAll(id -> id.group(1) == null ? "*" : "$1"));
+                entry.getCommand(),
+                IDS.matcher(entry.getKey())
+                        .replaceAll(id -> id.group(1) == null ? "*" : "$1")
+                        .replaceAll("\\*+", "*"));
         CommandKey name = groups.size() < MAX_GROUPS || groups.containsKey(pattern)
                 ? pattern
                 : new CommandKey(entry.getCommand(), "*");
