@@ -87,7 +87,7 @@ record Item(Line line, int index, boolean opensList, String value) {
             for (; index.region(position, text.length()).lookingAt(); position = index.end()) {
                 depth++;
                 int next = items.isEmpty() ? 0 : items.get(items.size() - 1).index() + 1;
-number = index.group(1) == null ? next : Integer.parseInt(index.group(1));
+                number = index.group(1) == null ? next : Integer.parseInt(index.group(1));
             }
             if (depth == 0 || position == text.length()) {
                 break;

@@ -108,9 +108,7 @@ final class Replies {
             return 0;
         }
         Item value = items.get(position + 1);
-        if (name.index() > 0
-                && value.index() != name.index() + 1
-                ) {
+        if (name.index() > 0 && value.index() != name.index() + 1) {
             return 0;
         }
         String lower = name.value().toLowerCase(Locale.ROOT);

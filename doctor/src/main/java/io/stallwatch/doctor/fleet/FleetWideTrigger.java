@@ -78,10 +78,15 @@ final class FleetWideTrigger implements FleetRule {
         }
         double windows = Math.max(
                 hostsByWindow.size(), Duration.between(ward.start(), ward.end()).toMillis() * 1e3 / WINDOW_MICROS);
-        // Leaving out the fullest windows keeps the bursts themselves from passing for background.
-        long[] sizes =
-                hostsByWindow.values().stream().mapToLong(Set::size).sorted().toArray();
-        long fullest = sizes[sizes.length - 1];
+        // The bursts themselves must not pass for background: the widest is left out, and others like it count as one.
+        Map.Entry<Long, Set<String>> widest = Collections.max(
+                hostsByWindow.entrySet(),
+                Comparator.comparingInt(window -> window.getValue().size()));
+        long fullest = widest.getValue().size();
+        long[] sizes = hostsByWindow.entrySet().stream()
+                .filter(window -> Math.abs(window.getKey() - widest.getKey()) > 1)
+                .mapToLong(window -> window.getValue().size())
+                .toArray();
         double quiet =
                 LongStream.of(sizes).map(size -> size * 2 > fullest ? 1 : size).sum();
         double background = sizes.length > windows / 2 ? LongStream.of(sizes).sum() / windows : quiet / windows;

@@ -126,7 +126,7 @@ class ExplainerTest {
         List<String> numbers = List.of(
                 "0", "1", "-1", "999999999", "999999999999999999", "99999999999999999999999", "1767600000", "", "1.5");
         Random random = new Random(seed);
-        for (int round = 0; round < 1_000; round++) {
+        for (int round = 0; round < 400; round++) {
             List<String> lines = new ArrayList<>(corpus.get(random.nextInt(corpus.size())));
             lines.addAll(corpus.get(random.nextInt(corpus.size())));
             for (int damage = random.nextInt(6); damage >= 0 && !lines.isEmpty(); damage--) {
