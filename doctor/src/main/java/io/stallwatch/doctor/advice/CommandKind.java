@@ -50,7 +50,9 @@ public enum CommandKind {
             return SCRIPT;
         }
         CommandKind kind = BY_COMMAND.get(command);
-        return kind == null ? BY_COMMAND.getOrDefault(command.replaceFirst("\\|.*", ""), OTHER) : kind;
+        return kind == null
+                ? BY_COMMAND.getOrDefault(command.substring(0, Math.max(0, command.indexOf('|'))), OTHER)
+                : kind;
     }
 
     /** The cause of a stall in which such a command really was at work. */

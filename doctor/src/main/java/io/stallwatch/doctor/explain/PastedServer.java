@@ -1,6 +1,7 @@
 package io.stallwatch.doctor.explain;
 
 import io.stallwatch.doctor.advice.CommandKind;
+import io.stallwatch.doctor.advice.Remedies;
 import io.stallwatch.doctor.facts.FleetFacts;
 import io.stallwatch.doctor.facts.History;
 import io.stallwatch.doctor.facts.InstanceFacts;
@@ -10,7 +11,9 @@ import io.stallwatch.doctor.fleet.FleetRules;
 import io.stallwatch.doctor.report.Note;
 import io.stallwatch.doctor.risk.RiskRules;
 import io.stallwatch.v1.Instance;
+import io.stallwatch.v1.Severity;
 import io.stallwatch.v1.Stall;
+import io.stallwatch.vocabulary.Cause;
 import io.stallwatch.vocabulary.LatencyHistogram;
 import io.stallwatch.vocabulary.Metric;
 import java.time.Instant;
@@ -20,10 +23,13 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Runs the doctor's rules on what a paste says of one server. */
 final class PastedServer {
+    private static final long EXPIRY_LIMIT_MICROS = 25_000;
+
     private final Paste paste;
     private final Instance instance;
     private final Readings readings = new Readings();
@@ -83,6 +89,10 @@ final class PastedServer {
         RiskRules.examine(List.of(facts(List.of())))
                 .notes()
                 .forEach(note -> risks.add(Citations.add(note, instance.getId(), paste)));
+        if (risks.stream()
+                .noneMatch(note -> note.isSerious() && note.finding().getRule().equals("expiry-bursts"))) {
+            cappedExpiry().ifPresent(risks::add);
+        }
         risks.forEach(note -> note.instances(List.of(instance.getId())));
         Attribution attribution = new Attribution(
                 instance, incidents, Note.rankByLikelyLoss(risks.stream().filter(Note::isSerious)));
@@ -102,6 +112,19 @@ final class PastedServer {
                 && note.isSerious()
                 && note.finding().getRule().matches("slow-commands|keys-in-production"));
         return Stream.concat(told.stream(), risks.stream()).toList();
+    }
+
+    /** The monitor keeps one sample a second, but a cycle that ran to its limit runs again on the next tick. */
+    private Optional<Note> cappedExpiry() {
+        return incidents.stream()
+                .filter(incident -> incident.witness.equals("expire-cycle") && incident.micros >= EXPIRY_LIMIT_MICROS)
+                .findFirst()
+                .map(incident -> new Note("expiry-bursts", Severity.SEVERITY_WARNING)
+                        .cause(Cause.MASS_EXPIRY)
+                        .expect(incident.micros)
+                        .summary("The expiry cycle ran to its time limit (" + incident.line.place()
+                                + "), as it does ten times a second while many keys expire together.")
+                        .advice(Remedies.of(Cause.MASS_EXPIRY, instance)));
     }
 
     private InstanceFacts facts(List<Stall> stalls) {

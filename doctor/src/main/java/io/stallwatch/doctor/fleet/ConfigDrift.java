@@ -115,6 +115,10 @@ final class ConfigDrift implements FleetRule {
     }
 
     private static List<Map.Entry<String, List<String>>> commonestFirst(Setting setting, List<Instance> peers) {
+        Optional<String> first = setting.of(peers.get(0));
+        if (peers.stream().allMatch(peer -> setting.of(peer).equals(first))) {
+            return List.of();
+        }
         Map<String, List<String>> byValue = new LinkedHashMap<>();
         for (Instance peer : peers) {
             setting.of(peer)

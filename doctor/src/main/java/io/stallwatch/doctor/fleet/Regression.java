@@ -17,6 +17,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /** Latency that stepped up and stayed up, with what changed at that time. */
@@ -34,8 +35,10 @@ final class Regression implements FleetRule {
     @Override
     public List<Note> examine(Ward ward) {
         List<InstanceFacts> suspects = ward.instances().stream()
-                .filter(instance -> spread(instance) >= 1)
-                .sorted(Comparator.comparingDouble(Regression::spread).reversed())
+                .map(instance -> Map.entry(instance, spread(instance)))
+                .filter(suspect -> suspect.getValue() >= 1)
+                .sorted(Comparator.comparingDouble(suspect -> -suspect.getValue()))
+                .map(Map.Entry::getKey)
                 .toList();
         int examined = Math.min(MAX_HISTORIES, suspects.size());
         ward.skipped(id(), suspects.subList(examined, suspects.size()));

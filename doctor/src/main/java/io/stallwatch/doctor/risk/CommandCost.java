@@ -21,13 +21,16 @@ import java.util.stream.Collectors;
  * @param longCalls how many calls are known to have taken 20 ms or more
  */
 record CommandCost(CommandKey call, long calls, long meanMicros, long worstMicros, long longCalls) {
-    /** The commands that match, costliest first. Those that were only the victims of a stall are left out. */
-    static List<CommandCost> of(Server server, Predicate<String> commands) {
+    /** The commands that match and are logged or that slow, costliest first, less those that were only victims. */
+    static List<CommandCost> of(Server server, Predicate<String> commands, long leastMeanMicros) {
         Map<String, List<SlowlogEntry>> logged =
                 server.slowCalls(commands).stream().collect(Collectors.groupingBy(SlowlogEntry::getCommand));
         Set<String> names = new TreeSet<>(logged.keySet());
         server.facts.readings().commands().forEach((name, use) -> {
-            if (use.calls() > 0 && commands.test(name) && !server.wasVictim(name)) {
+            if (use.calls() > 0
+                    && use.meanMicros() >= leastMeanMicros
+                    && commands.test(name)
+                    && !server.wasVictim(name)) {
                 names.add(name);
             }
         });

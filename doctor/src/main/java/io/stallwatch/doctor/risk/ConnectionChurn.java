@@ -5,6 +5,7 @@ import io.stallwatch.vocabulary.Cause;
 import io.stallwatch.vocabulary.Metric;
 import io.stallwatch.vocabulary.Setting;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** Clients that connect for a few commands make the main thread accept, and shake hands, all the time. */
 final class ConnectionChurn extends RiskRule {
@@ -27,8 +28,9 @@ final class ConnectionChurn extends RiskRule {
             return measured.isEmpty() ? Assessment.cannotTell(Gap.COUNTERS) : Assessment.CLEAR;
         }
         boolean tls = server.number(Setting.TLS_PORT).orElse(0L) > 0;
-        String refusals = "The server refused " + Amounts.count(rejected, "connection") + " at maxclients.";
-        String each = server.facts
+        Supplier<String> refusals =
+                () -> "The server refused " + Amounts.count(rejected, "connection") + " at maxclients.";
+        Supplier<String> each = () -> server.facts
                 .perSecond(Metric.COMMANDS)
                 .map(commands ->
                         ", one for every " + Amounts.count(Math.max(1, Math.round(commands / rate)), "command"))
@@ -39,10 +41,10 @@ final class ConnectionChurn extends RiskRule {
                 (long) rate,
                 note -> note.summary(
                                 churns
-                                        ? "Clients open " + Amounts.count((long) rate) + " connections a second" + each
-                                                + '.'
-                                        : refusals)
-                        .evidence(churns && rejected > 0 ? refusals : "")
+                                        ? "Clients open " + Amounts.count((long) rate) + " connections a second"
+                                                + each.get() + '.'
+                                        : refusals.get())
+                        .evidence(churns && rejected > 0 ? refusals.get() : "")
                         .evidence(churns && tls ? "Each TLS handshake runs on the main thread." : "")
                         .advice(server.remedies(Cause.CONNECTION_STORM)));
     }

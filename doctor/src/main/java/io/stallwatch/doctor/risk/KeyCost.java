@@ -19,22 +19,21 @@ import io.stallwatch.vocabulary.UserText;
 public record KeyCost(String type, long size) {
     public long freeMicros() {
         double nanosEach = switch (type) {
-            case "string" -> 0.05;
+            case "string" -> 0.1;
             case "list", "stream" -> 1;
             case "hash" -> 400;
-            case "zset" -> 350;
-            default -> 300;
+            default -> 220;
         };
         return (long) (size * nanosEach / 1_000);
     }
 
     public long readMicros() {
         double nanosEach = switch (type) {
-            case "string" -> 0.7;
-            case "list", "zset" -> 70;
+            case "string" -> 1.5;
+            case "list", "zset" -> 100;
             case "stream" -> 400;
-            case "hash" -> 350;
-            default -> 250;
+            case "hash" -> 500;
+            default -> 350;
         };
         return (long) (size * nanosEach / 1_000);
     }

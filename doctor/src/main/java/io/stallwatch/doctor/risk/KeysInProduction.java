@@ -15,7 +15,7 @@ final class KeysInProduction extends RiskRule {
 
     @Override
     Assessment assess(Server server) {
-        List<CommandCost> costs = CommandCost.of(server, "keys"::equals);
+        List<CommandCost> costs = CommandCost.of(server, "keys"::equals, 0);
         if (costs.isEmpty()) {
             return server.facts.readings().commands().isEmpty()
                     ? Assessment.cannotTell(Gap.COUNTERS)

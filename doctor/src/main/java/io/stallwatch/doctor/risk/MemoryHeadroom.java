@@ -4,6 +4,7 @@ import io.stallwatch.vocabulary.Amounts;
 import io.stallwatch.vocabulary.Cause;
 import io.stallwatch.vocabulary.Metric;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** Warns before memory runs out, which ends in swap or the out-of-memory killer. */
 final class MemoryHeadroom extends RiskRule {
@@ -31,7 +32,7 @@ final class MemoryHeadroom extends RiskRule {
         if (free >= needed && free >= growth) {
             return Assessment.CLEAR;
         }
-        String left =
+        Supplier<String> left = () ->
                 "Only " + Amounts.bytes(free) + " is left " + (limited ? "under the cgroup's limit" : "on the host");
         boolean tight = free < needed;
         return Assessment.found(
@@ -39,9 +40,9 @@ final class MemoryHeadroom extends RiskRule {
                 needed - free,
                 note -> note.summary(
                                 tight
-                                        ? left + ", beside " + Amounts.bytes(resident) + " in the server."
-                                        : left + ", but maxmemory lets the server grow by " + Amounts.bytes(growth)
-                                                + '.')
+                                        ? left.get() + ", beside " + Amounts.bytes(resident) + " in the server."
+                                        : left.get() + ", but maxmemory lets the server grow by "
+                                                + Amounts.bytes(growth) + '.')
                         .evidence(
                                 copied < MB
                                         ? ""

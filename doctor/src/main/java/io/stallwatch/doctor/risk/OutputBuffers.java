@@ -5,6 +5,7 @@ import io.stallwatch.vocabulary.Cause;
 import io.stallwatch.vocabulary.Metric;
 import io.stallwatch.vocabulary.Setting;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -44,15 +45,16 @@ final class OutputBuffers extends RiskRule {
         if (bytes < 16 * MB && dropped == 0) {
             return largest.isEmpty() ? Assessment.cannotTell(Gap.COUNTERS) : Assessment.CLEAR;
         }
-        String drops = "The server dropped " + Amounts.count(dropped, "client") + " at an output-buffer limit.";
+        Supplier<String> drops =
+                () -> "The server dropped " + Amounts.count(dropped, "client") + " at an output-buffer limit.";
         return Assessment.found(
                 bytes >= 256 * MB && server.replicas() == 0,
                 bytes,
                 note -> note.summary(
                                 bytes < 16 * MB
-                                        ? drops
+                                        ? drops.get()
                                         : "Replies for one client piled up to " + Amounts.bytes(bytes) + '.')
-                        .evidence(bytes < 16 * MB || dropped == 0 ? "" : drops)
+                        .evidence(bytes < 16 * MB || dropped == 0 ? "" : drops.get())
                         .advice(
                                 "Find the client by its omem in CLIENT LIST, and have it ask for less at a time or read faster."));
     }

@@ -96,6 +96,9 @@ final class Server {
 
     /** The slow log's entries for commands of some kind, longest first, less the victims. */
     List<SlowlogEntry> slowCalls(Predicate<String> command) {
+        if (facts.slowlog().isEmpty()) {
+            return List.of();
+        }
         Map<String, Boolean> wanted = new HashMap<>();
         return facts.slowlog().stream()
                 .filter(entry ->

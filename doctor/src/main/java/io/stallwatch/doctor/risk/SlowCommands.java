@@ -21,14 +21,13 @@ final class SlowCommands extends RiskRule {
 
     @Override
     Assessment assess(Server server) {
-        List<CommandCost> slow =
-                CommandCost.of(
-                                server,
-                                name -> !name.equals("keys")
-                                        && CommandKind.of(name).growsWithData())
-                        .stream()
-                        .filter(cost -> cost.meanMicros() >= SLOW_MEAN_MICROS || cost.hurts())
-                        .toList();
+        List<CommandCost> slow = CommandCost.of(
+                        server,
+                        name -> !name.equals("keys") && CommandKind.of(name).growsWithData(),
+                        SLOW_MEAN_MICROS)
+                .stream()
+                .filter(cost -> cost.meanMicros() >= SLOW_MEAN_MICROS || cost.hurts())
+                .toList();
         if (slow.isEmpty()) {
             return server.facts.readings().commands().isEmpty()
                     ? Assessment.cannotTell(Gap.COUNTERS)

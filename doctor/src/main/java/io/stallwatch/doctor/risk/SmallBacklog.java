@@ -6,6 +6,7 @@ import io.stallwatch.vocabulary.Cause;
 import io.stallwatch.vocabulary.Metric;
 import io.stallwatch.vocabulary.Setting;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** A replica that was away for longer than the backlog lasts needs a full copy, which forks the primary. */
 final class SmallBacklog extends RiskRule {
@@ -34,18 +35,19 @@ final class SmallBacklog extends RiskRule {
         if (wanted <= backlog && !resyncs) {
             return rate.isEmpty() ? Assessment.cannotTell(Gap.COUNTERS) : Assessment.CLEAR;
         }
-        String refusals = Amounts.count(refused, "partial resync") + " failed, and each became a full one.";
+        Supplier<String> refusals =
+                () -> Amounts.count(refused, "partial resync") + " failed, and each became a full one.";
         boolean costly = wanted > 6 * backlog && server.residentBytes().orElse(0L) >= 2 * GB;
         return Assessment.found(resyncs || costly, wanted / Math.max(1, backlog), note -> {
             note.expect(refused * Severities.WARNING_MICROS);
             if (wanted <= backlog) {
-                note.summary(refusals).advice(server.remedies(Cause.FULL_RESYNC));
+                note.summary(refusals.get()).advice(server.remedies(Cause.FULL_RESYNC));
                 return;
             }
             note.summary("The replication backlog of " + Amounts.bytes(backlog) + " holds only "
                             + Amounts.duration((long) (1e6 * WANTED_SECONDS * backlog / wanted)) + " of writes, at "
                             + Amounts.bytes(wanted / WANTED_SECONDS) + " a second; a longer break means a full resync.")
-                    .evidence(resyncs ? refusals : "")
+                    .evidence(resyncs ? refusals.get() : "")
                     .advice("CONFIG SET repl-backlog-size " + (2 * wanted / MB + 1) + "mb holds two minutes of them,"
                             + " and costs that much memory.");
         });
