@@ -96,10 +96,10 @@ final class Demo {
         StallView.print(terminal, stall);
         boolean alerts = stall.getDurationMicros() >= ALERT_MICROS;
         Instant deadline = Instant.now().plus(alerts ? ALERT_PATIENCE : Duration.ZERO);
-        while (inbox.alertFor(instance).isEmpty() && Instant.now().isBefore(deadline)) {
+        while (inbox.alertFor(stall).isEmpty() && Instant.now().isBefore(deadline)) {
             Waiting.millis(50);
         }
-        Optional<String> alert = inbox.alertFor(instance);
+        Optional<String> alert = inbox.alertFor(stall);
         terminal.paragraph(
                 new Span("  Webhook: ", Style.YELLOW),
                 alert.orElse(alerts ? "none has come." : "none, since the stall was under 100 ms."));

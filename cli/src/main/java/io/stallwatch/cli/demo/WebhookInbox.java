@@ -7,6 +7,7 @@ import com.google.protobuf.Value;
 import com.google.protobuf.util.JsonFormat;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import io.stallwatch.v1.Stall;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -14,7 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** A webhook receiver on loopback that remembers the latest firing alert of each instance. */
+/** A webhook receiver on loopback that remembers the latest firing alert of each instance and cause. */
 final class WebhookInbox implements AutoCloseable {
     private static final int MAX_BODY_BYTES = 1 << 20;
 
@@ -30,9 +31,9 @@ final class WebhookInbox implements AutoCloseable {
         return "http://127.0.0.1:" + server.getAddress().getPort() + "/alerts";
     }
 
-    /** The alert's status, labels and summary in one line. */
-    Optional<String> alertFor(String instance) {
-        return Optional.ofNullable(alerts.get(instance));
+    /** The alert's status and labels in one line. */
+    Optional<String> alertFor(Stall stall) {
+        return Optional.ofNullable(alerts.get(stall.getInstance() + " " + stall.getCause()));
     }
 
     @Override
@@ -48,7 +49,7 @@ final class WebhookInbox implements AutoCloseable {
                 Struct labels = field(alert.getStructValue(), "labels").getStructValue();
                 if (text(alert.getStructValue(), "status").equals("firing")) {
                     alerts.put(
-                            text(labels, "instance"),
+                            text(labels, "instance") + " " + text(labels, "cause"),
                             "firing %s, severity=%s, cause=%s"
                                     .formatted(
                                             text(labels, "alertname"),

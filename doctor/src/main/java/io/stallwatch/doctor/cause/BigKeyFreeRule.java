@@ -53,8 +53,7 @@ final class BigKeyFreeRule extends CauseRule {
         String fell = "Used memory fell by " + Amounts.bytes(freedBytes) + ".";
         Optional<Call> freeing = scene.call(call -> call.kind() == CommandKind.FREES
                 || (call.micros() <= limitMicros
-                        && (REPLACES.contains(call.command())
-                                || (expired && !call.kind().growsWithData()))));
+                        && (REPLACES.contains(call.command()) || (expired && touchesOneKey(call)))));
         if (freeing.isPresent()) {
             Call call = freeing.get();
             long micros = scene.claim(call);
@@ -87,5 +86,9 @@ final class BigKeyFreeRule extends CauseRule {
                         !byExpiry && Setting.LAZYFREE_LAZY_EVICTION.is(scene.instance, "no"),
                         "CONFIG SET lazyfree-lazy-eviction yes frees it in the background, but memory may then"
                                 + " overshoot maxmemory."));
+    }
+
+    private static boolean touchesOneKey(Call call) {
+        return call.kind() == CommandKind.CONSTANT || call.kind() == CommandKind.MOVES_VALUES;
     }
 }

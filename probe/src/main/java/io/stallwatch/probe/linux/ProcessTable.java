@@ -14,10 +14,10 @@ public final class ProcessTable {
     private static final int TOP_BY_CPU = 8;
     private static final int TOP_BY_WRITES = 3;
 
-    private final long atNanos = System.nanoTime();
     private final Map<Integer, Entry> entries = new HashMap<>();
 
-    private record Entry(TaskStat stat, long writtenBytes) {
+    /** Each has its own time, because on a busy host the walk is itself held up. */
+    private record Entry(TaskStat stat, long writtenBytes, long atNanos) {
         long cpuMicros() {
             return stat.userMicros() + stat.systemMicros();
         }
@@ -30,19 +30,15 @@ public final class ProcessTable {
             TaskStat.parse(proc.read("proc/" + pid + "/stat")).ifPresent(stat -> {
                 String io = proc.read("proc/" + pid + "/io");
                 entries.put(
-                        pid, new Entry(stat, ProcText.number(io, "write_bytes:").orElse(0)));
+                        pid, new Entry(stat, ProcText.number(io, "write_bytes:").orElse(0), System.nanoTime()));
             });
         }
     }
 
     public List<Neighbour> busiestSince(ProcessTable earlier) {
-        long spanMicros = Math.max(1, (atNanos - earlier.atNanos) / 1_000);
         List<Neighbour> all = entries.entrySet().stream()
                 .map(now -> neighbour(
-                        now.getKey(),
-                        now.getValue(),
-                        earlier.entries.getOrDefault(now.getKey(), now.getValue()),
-                        spanMicros))
+                        now.getKey(), now.getValue(), earlier.entries.getOrDefault(now.getKey(), now.getValue())))
                 .toList();
         return Stream.concat(
                         all.stream()
@@ -59,7 +55,8 @@ public final class ProcessTable {
                 .toList();
     }
 
-    private static Neighbour neighbour(int pid, Entry now, Entry then, long spanMicros) {
+    private static Neighbour neighbour(int pid, Entry now, Entry then) {
+        long spanMicros = Math.max(ProcFs.TICK_MICROS, (now.atNanos() - then.atNanos()) / 1_000);
         return Neighbour.newBuilder()
                 .setPid(pid)
                 .setParentPid(now.stat().parentPid())
