@@ -36,6 +36,8 @@ final class FlightRecorder {
             this.placement = placement;
             cgroup = placement.process().map(LinuxProcess::cgroup);
             thread = placement.process().flatMap(process -> ThreadSampler.start(process, cgroup.orElseThrow()));
+            // Before the slower readings, so that they leave no hole in the samples.
+            thread.ifPresent(sampler -> sampler.sample(System.nanoTime()));
             throttledMicros = throttledNow();
             host = recorder.recentReading(placement);
         }
@@ -53,8 +55,7 @@ final class FlightRecorder {
     void sample(Placement placement) {
         if (recording == null) {
             recording = new Recording(placement, this);
-        }
-        if (recording.thread.isPresent()) {
+        } else if (recording.thread.isPresent()) {
             ThreadSampler thread = recording.thread.get();
             thread.sample(System.nanoTime());
             if (recording.neighbours == null && thread.hasWaitedForOthers()) {

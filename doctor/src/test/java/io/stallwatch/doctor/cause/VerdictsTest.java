@@ -1,0 +1,152 @@
+package io.stallwatch.doctor.cause;
+
+import static io.stallwatch.v1.Confidence.CONFIDENCE_HIGH;
+import static io.stallwatch.v1.Confidence.CONFIDENCE_MEDIUM;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.protobuf.TextFormat;
+import io.stallwatch.v1.Contribution;
+import io.stallwatch.v1.Evidence;
+import io.stallwatch.v1.Instance;
+import io.stallwatch.v1.Verdict;
+import org.junit.jupiter.api.Test;
+
+/** What one machine cannot stage, and the reasoning itself. Every stall here lasts 400 ms. */
+class VerdictsTest {
+    private static final String RUNNING = """
+            thread { observed_micros: 400000 running_micros: 400000 user_micros: 400000
+                     spells { state: THREAD_STATE_RUNNABLE micros: 400000 } }
+            """;
+    private static final String KEYS = """
+            commands { command: "keys" calls: 1 micros: 396000 }
+            slowlog { command: "keys" key: "session:*" duration_micros: 396000
+                      client_address: "192.0.2.7:5100" client_name: "cleanup-job" }
+            after { key: "keys" value: 4100000 }
+            """;
+
+    @Test
+    void aVerdictReadsLikeAColleaguesNote() throws Exception {
+        Verdict verdict = judge(RUNNING, KEYS);
+
+        assertThat(verdict.getSummary())
+                .isEqualTo("KEYS session:* held the main thread for 396 of those 400 ms (client 192.0.2.7, \"cleanup-job\").");
+        assertThat(verdict.getEvidenceList()).containsExactly("It walks all 4.1 million keys.");
+        assertThat(verdict.getAdvice(0)).isEqualTo("Iterate with SCAN 0 MATCH session:* COUNT 1000.");
+        assertThat(verdict.getRuledOutList()).contains("fork", "swap", "aof-disk", "cpu-contention");
+        assertThat(verdict.getConfidence()).isEqualTo(CONFIDENCE_HIGH);
+    }
+
+    @Test
+    void confidenceFallsAndWaitsStayUncheckedWithoutTheThread() throws Exception {
+        Verdict verdict = judge("", KEYS + "deltas { key: 'cpu_micros' value: 398000 }");
+
+        assertThat(verdict.getCause()).isEqualTo("slow-command");
+        assertThat(verdict.getConfidence()).isEqualTo(CONFIDENCE_MEDIUM);
+        assertThat(verdict.getNotCheckedList()).contains("swap");
+    }
+
+    @Test
+    void fromAfarACommandThatUsedNoCpuIsNotBlamed() throws Exception {
+        assertThat(judge("", KEYS + "deltas { key: 'cpu_micros' value: 9000 }").getCause()).isEqualTo("unknown");
+    }
+
+    @Test
+    void aCommandThatWaitedForACpuIsAVictimAndTheHogIsNamed() throws Exception {
+        Verdict verdict = judge("""
+                thread { observed_micros: 400000 running_micros: 20000 run_queue_micros: 380000 cpu: 3
+                         spells { state: THREAD_STATE_RUNNABLE micros: 400000 } }
+                host { throttled_micros: 0
+                       neighbours { pid: 7 name: "elsewhere" cpu: 1 cpu_percent: 100 }
+                       neighbours { pid: 8 name: "gzip" cpu: 3 cpu_percent: 95 } }
+                """, KEYS);
+
+        assertThat(verdict.getCause()).isEqualTo("cpu-contention");
+        assertThat(verdict.getCulprit().getProcess().getName()).isEqualTo("gzip");
+        assertThat(verdict.getVictimCommandsList()).containsExactly("KEYS session:*");
+    }
+
+    @Test
+    void ofTwoFaultsTheLargerIsNamedAndTheOtherMentioned() throws Exception {
+        Verdict verdict = judge(RUNNING, """
+                commands { command: "bgsave" calls: 1 micros: 280000 }
+                commands { command: "sort" calls: 1 micros: 120000 }
+                deltas { key: "fork_count" value: 1 }
+                after { key: "latest_fork_micros" value: 279000 }
+                """);
+
+        assertThat(verdict.getCause()).isEqualTo("fork");
+        assertThat(verdict.getContributionsList()).extracting(Contribution::getCause).containsExactly("slow-command");
+    }
+
+    @Test
+    void aHostThatStandsStillIsAHostStall() throws Exception {
+        Verdict verdict = judge("host_pause_micros: 400000 host { steal_micros: 780000 }", "");
+
+        assertThat(verdict.getCause()).isEqualTo("host-stall");
+        assertThat(verdict.getSplit().getStoppedMicros()).isEqualTo(400_000);
+    }
+
+    @Test
+    void aCpuThatTheHypervisorTookIsAHostStallAndTheCommandItsVictim() throws Exception {
+        String stolen = "thread { observed_micros: 400000 running_micros: 8000"
+                + " spells { state: THREAD_STATE_RUNNABLE micros: 400000 } } host { steal_micros: %d }";
+
+        assertThat(judge(stolen.formatted(390_000), KEYS).getCause()).isEqualTo("host-stall");
+        assertThat(judge(stolen.formatted(0), KEYS).getCause()).isEqualTo("unknown");
+    }
+
+    @Test
+    void aPauseOfWritesIsAClientPause() throws Exception {
+        assertThat(judge("writes_paused: true", "").getCause()).isEqualTo("client-pause");
+    }
+
+    @Test
+    void redis5HasNoExpiryTimerSoTheKeysStandIn() throws Exception {
+        Verdict verdict = judge(RUNNING, "deltas { key: 'expired_keys' value: 250000 }");
+
+        assertThat(verdict.getCause()).isEqualTo("mass-expiry");
+        assertThat(verdict.getConfidence()).isEqualTo(CONFIDENCE_MEDIUM);
+    }
+
+    @Test
+    void ordinaryLoadIsNotBlamedForWorkThatNoCounterShows() throws Exception {
+        Verdict verdict = judge(RUNNING, """
+                commands { command: "get" calls: 65000 micros: 65000 usual_calls_per_second: 100000 usual_nanos_per_call: 1000 }
+                deltas { key: "socket_reads" value: 65000 } usual_per_second { key: "socket_reads" value: 100000 }
+                deltas { key: "expired_keys" value: 3100 } usual_per_second { key: "expired_keys" value: 5000 }
+                deltas { key: "evicted_keys" value: 13000 } usual_per_second { key: "evicted_keys" value: 20000 }
+                deltas { key: "connections" value: 640 } usual_per_second { key: "connections" value: 1000 }
+                after { key: "clients" value: 50 }
+                """);
+
+        assertThat(verdict.getCause()).isEqualTo("unknown");
+        assertThat(verdict.getSplit().getRunningMicros()).isEqualTo(400_000);
+    }
+
+    @Test
+    void aBusyServerThatWentOnServingOthersDidNotLoseThePacket() throws Exception {
+        String load = """
+                commands { command: "get" calls: %d micros: %1$d usual_calls_per_second: 100000 usual_nanos_per_call: 1000 }
+                deltas { key: "socket_reads" value: %1$d } usual_per_second { key: "socket_reads" value: 100000 }
+                after { key: "clients" value: 50 }
+                """;
+
+        assertThat(judge(RUNNING + "host { tcp_retransmits: 1 }", load.formatted(100_000)).getCause())
+                .isEqualTo("network");
+        assertThat(judge(RUNNING + "host { tcp_retransmits: 1 }", load.formatted(60_000)).getCause())
+                .isEqualTo("unknown");
+    }
+
+    @Test
+    void aShortStallIsNotBlamedOnTheLongOneThatSharesItsCounters() throws Exception {
+        Verdict verdict = judge(RUNNING, "stalled_micros: 3400000 commands { command: 'keys' calls: 1 micros: 3000000 }");
+
+        assertThat(verdict.getCause()).isEqualTo("unknown");
+    }
+
+    private static Verdict judge(String evidence, String counters) throws TextFormat.ParseException {
+        String window = counters.isEmpty() ? "" : "counters { window_micros: 1000000 " + counters + " }";
+        Evidence parsed = TextFormat.parse("duration_micros: 400000 " + evidence + " " + window, Evidence.class);
+        return Verdicts.judge(parsed, Instance.getDefaultInstance()).getVerdict();
+    }
+}
