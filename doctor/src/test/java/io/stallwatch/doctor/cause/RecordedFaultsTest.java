@@ -26,7 +26,10 @@ class RecordedFaultsTest {
 
     static List<Path> recordings() throws IOException {
         try (Stream<Path> files = Files.walk(RECORDINGS)) {
-            return files.filter(Files::isRegularFile).map(RECORDINGS::relativize).sorted().toList();
+            return files.filter(Files::isRegularFile)
+                    .map(RECORDINGS::relativize)
+                    .sorted()
+                    .toList();
         }
     }
 
@@ -43,13 +46,20 @@ class RecordedFaultsTest {
             Verdict verdict = stall.getVerdict();
             TimeSplit split = verdict.getSplit();
             List<Long> parts = List.of(
-                    split.getRunningMicros(), split.getCpuWaitMicros(), split.getDiskWaitMicros(),
-                    split.getStoppedMicros(), split.getOutsideMicros(), split.getUnexplainedMicros());
+                    split.getRunningMicros(),
+                    split.getCpuWaitMicros(),
+                    split.getDiskWaitMicros(),
+                    split.getStoppedMicros(),
+                    split.getOutsideMicros(),
+                    split.getUnexplainedMicros());
             int named = verdict.getCause().equals("unknown") ? 0 : 1;
 
             assertThat(parts).allMatch(micros -> micros >= 0);
             assertThat(parts.stream().mapToLong(Long::longValue).sum()).isEqualTo(stall.getDurationMicros());
-            assertThat(named + verdict.getContributionsCount() + verdict.getRuledOutCount() + verdict.getNotCheckedCount())
+            assertThat(named
+                            + verdict.getContributionsCount()
+                            + verdict.getRuledOutCount()
+                            + verdict.getNotCheckedCount())
                     .isEqualTo(Cause.values().length - 1);
             assertThat(verdict.getAdviceCount() > 0 || stall.getOngoing()).isTrue();
         }
@@ -58,14 +68,17 @@ class RecordedFaultsTest {
     @ParameterizedTest
     @MethodSource("recordings")
     void withoutTheSlowLogTheCauseStands(Path recording) throws IOException {
-        assertThat(leadingCause(judge(recording, evidence -> evidence.hasCounters() ? withoutSlowlog(evidence) : evidence)))
+        assertThat(leadingCause(
+                        judge(recording, evidence -> evidence.hasCounters() ? withoutSlowlog(evidence) : evidence)))
                 .isEqualTo(trueCause(recording));
     }
 
     @ParameterizedTest
     @MethodSource("recordings")
     void withoutTheCountersTheVerdictIsRightOrUnknown(Path recording) throws IOException {
-        assertThat(leadingCause(judge(recording, evidence -> evidence.toBuilder().clearCounters().build())))
+        assertThat(leadingCause(judge(
+                        recording,
+                        evidence -> evidence.toBuilder().clearCounters().build())))
                 .isIn(trueCause(recording), "unknown");
     }
 
@@ -82,7 +95,8 @@ class RecordedFaultsTest {
                     .map(evidence -> {
                         Evidence changed = change.apply(evidence);
                         var instance = batch.getInstances(0).toBuilder();
-                        if (changed.getCounters().getSlowlogCount() < evidence.getCounters().getSlowlogCount()) {
+                        if (changed.getCounters().getSlowlogCount()
+                                < evidence.getCounters().getSlowlogCount()) {
                             instance.putSettings("slowlog-log-slower-than", "-1");
                         }
                         return Verdicts.judge(changed, instance.build());

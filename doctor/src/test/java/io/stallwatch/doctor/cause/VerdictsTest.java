@@ -29,7 +29,8 @@ class VerdictsTest {
         Verdict verdict = judge(RUNNING, KEYS);
 
         assertThat(verdict.getSummary())
-                .isEqualTo("KEYS session:* held the main thread for 396 of those 400 ms (client 192.0.2.7, \"cleanup-job\").");
+                .isEqualTo(
+                        "KEYS session:* held the main thread for 396 of those 400 ms (client 192.0.2.7, \"cleanup-job\").");
         assertThat(verdict.getEvidenceList()).containsExactly("It walks all 4.1 million keys.");
         assertThat(verdict.getAdvice(0)).isEqualTo("Iterate with SCAN 0 MATCH session:* COUNT 1000.");
         assertThat(verdict.getRuledOutList()).contains("fork", "swap", "aof-disk", "cpu-contention");
@@ -47,7 +48,8 @@ class VerdictsTest {
 
     @Test
     void fromAfarACommandThatUsedNoCpuIsNotBlamed() throws Exception {
-        assertThat(judge("", KEYS + "deltas { key: 'cpu_micros' value: 9000 }").getCause()).isEqualTo("unknown");
+        assertThat(judge("", KEYS + "deltas { key: 'cpu_micros' value: 9000 }").getCause())
+                .isEqualTo("unknown");
     }
 
     @Test
@@ -75,7 +77,9 @@ class VerdictsTest {
                 """);
 
         assertThat(verdict.getCause()).isEqualTo("fork");
-        assertThat(verdict.getContributionsList()).extracting(Contribution::getCause).containsExactly("slow-command");
+        assertThat(verdict.getContributionsList())
+                .extracting(Contribution::getCause)
+                .containsExactly("slow-command");
     }
 
     @Test
@@ -131,15 +135,18 @@ class VerdictsTest {
                 after { key: "clients" value: 50 }
                 """;
 
-        assertThat(judge(RUNNING + "host { tcp_retransmits: 1 }", load.formatted(100_000)).getCause())
+        assertThat(judge(RUNNING + "host { tcp_retransmits: 1 }", load.formatted(100_000))
+                        .getCause())
                 .isEqualTo("network");
-        assertThat(judge(RUNNING + "host { tcp_retransmits: 1 }", load.formatted(60_000)).getCause())
+        assertThat(judge(RUNNING + "host { tcp_retransmits: 1 }", load.formatted(60_000))
+                        .getCause())
                 .isEqualTo("unknown");
     }
 
     @Test
     void aShortStallIsNotBlamedOnTheLongOneThatSharesItsCounters() throws Exception {
-        Verdict verdict = judge(RUNNING, "stalled_micros: 3400000 commands { command: 'keys' calls: 1 micros: 3000000 }");
+        Verdict verdict =
+                judge(RUNNING, "stalled_micros: 3400000 commands { command: 'keys' calls: 1 micros: 3000000 }");
 
         assertThat(verdict.getCause()).isEqualTo("unknown");
     }
