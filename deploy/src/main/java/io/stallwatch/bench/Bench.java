@@ -1,6 +1,8 @@
 package io.stallwatch.bench;
 
 import io.stallwatch.bench.accuracy.Accuracy;
+import io.stallwatch.bench.probe.Faults;
+import io.stallwatch.bench.probe.Footprint;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -11,6 +13,8 @@ import picocli.CommandLine.Command;
         scope = CommandLine.ScopeType.INHERIT,
         subcommands = {
             Accuracy.class,
+            Footprint.class,
+            Faults.class,
         })
 public final class Bench {
     private Bench() {}

@@ -39,14 +39,19 @@ public final class Layout {
     private void fill() throws IOException {
         if (Files.exists(layout)) {
             try (Stream<Path> old = Files.walk(layout)) {
-                old.sorted(Comparator.reverseOrder()).forEach(path -> path.toFile().delete());
+                old.sorted(Comparator.reverseOrder())
+                        .forEach(path -> path.toFile().delete());
             }
         }
         copyJar(root.resolve("cli/target/stallwatch-cli-" + version + ".jar"), "lib");
         copyJars("common.classpath", "lib");
         copyJars("server.classpath", "lib/server");
         write("share/stallwatch.1.gz", gzip(ManPage.of(Main.commandTree(), version)));
-        write("share/stallwatch.bash", AutoComplete.bash("stallwatch", Main.commandTree()).replaceFirst("#!.*\n", "").getBytes(UTF_8));
+        write(
+                "share/stallwatch.bash",
+                AutoComplete.bash("stallwatch", Main.commandTree())
+                        .replaceFirst("#!.*\n", "")
+                        .getBytes(UTF_8));
         fillPackage("probe", 10);
         fillPackage("aggregator", 20);
     }

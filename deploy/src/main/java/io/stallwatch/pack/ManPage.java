@@ -15,7 +15,10 @@ final class ManPage {
     static String of(CommandLine root, String version) {
         ManPage manual = new ManPage();
         CommandSpec spec = root.getCommandSpec();
-        manual.page.append(".TH STALLWATCH 1 \"\" \"stallwatch ").append(version).append("\"\n.SH NAME\n");
+        manual.page
+                .append(".TH STALLWATCH 1 \"\" \"stallwatch ")
+                .append(version)
+                .append("\"\n.SH NAME\n");
         manual.text("stallwatch - " + String.join(" ", spec.usageMessage().header()));
         manual.page.append(".SH SYNOPSIS\n.B stallwatch\n.I COMMAND\n[\\fIFLAG\\fR]...\n.SH DESCRIPTION\n");
         manual.text(spec.usageMessage().footer());
@@ -44,7 +47,8 @@ final class ManPage {
     private void text(String... lines) {
         for (String line : lines) {
             // \& keeps a line that starts with a dot or a quote from being read as a request.
-            page.append("\\&" + escaped(line.replace("%n", " ").replace("%%", "%").strip()) + "\n");
+            page.append(
+                    "\\&" + escaped(line.replace("%n", " ").replace("%%", "%").strip()) + "\n");
         }
     }
 

@@ -77,7 +77,8 @@ class DiscoveryTest {
             assertThat(instances()).hasSize(4).allMatch(Instance::hasProcess);
 
             container.run("redis-cli debug sleep 0.5");
-            SOON.untilAsserted(() -> assertThat(longStalls()).anyMatch(stall -> stall.getCause().equals("slow-command")));
+            SOON.untilAsserted(() ->
+                    assertThat(longStalls()).anyMatch(stall -> stall.getCause().equals("slow-command")));
 
             host.run("redis-cli -p 7000 shutdown nosave");
             SOON.until(() -> !up().contains("cache-1:7000"));

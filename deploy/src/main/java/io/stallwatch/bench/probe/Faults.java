@@ -54,7 +54,8 @@ public final class Faults implements Callable<Integer> {
         try (RedisServer redis = RedisServer.start();
                 AggregatorProcess aggregator = AggregatorProcess.start();
                 Wire wire = new Wire(Integer.parseInt(aggregator.address().replaceFirst(".*:", "")));
-                ProbeProcess probe = ProbeProcess.start(Launcher.CHECKOUT, wire.address(), List.of("--redis", redis.url()));
+                ProbeProcess probe =
+                        ProbeProcess.start(Launcher.CHECKOUT, wire.address(), List.of("--redis", redis.url()));
                 SpoolTap tap = new SpoolTap(probe.dataDirectory())) {
             String id = ProbeProcess.awaitWatched(aggregator, redis);
             Random random = new Random(seed);
@@ -72,8 +73,11 @@ public final class Faults implements Callable<Integer> {
             }
             // The probe must find its own way out of whatever the last round left, and empty its spool as it stops.
             long nowSeconds = System.currentTimeMillis() / 1_000;
-            Waiting.until("the probe to catch up", CATCH_UP_LIMIT, () -> aggregator.series(id, METRIC).stream()
-                    .anyMatch(point -> point.getTime().getSeconds() > nowSeconds + 1));
+            Waiting.until(
+                    "the probe to catch up",
+                    CATCH_UP_LIMIT,
+                    () -> aggregator.series(id, METRIC).stream()
+                            .anyMatch(point -> point.getTime().getSeconds() > nowSeconds + 1));
             probe.process().signal("TERM");
             probe.process().awaitExit(CATCH_UP_LIMIT);
             aggregator.restart();
@@ -126,13 +130,20 @@ public final class Faults implements Callable<Integer> {
 
         Scorecard card = new Scorecard();
         card.note("Rounds", "%d, seed %d", rounds, seed);
-        card.judge(!stored.isEmpty() && stored.equals(measured), "Frames measured, and stored alike", "%d, %d", measured.size(), stored.size());
+        card.judge(
+                !stored.isEmpty() && stored.equals(measured),
+                "Frames measured, and stored alike",
+                "%d, %d",
+                measured.size(),
+                stored.size());
         card.judge(pings == rolledUp, "PINGs measured, and in the minutes' sums", "%d, %d", pings, rolledUp);
         card.judge(
-                stalls.size() == measuredStalls.size() && measuredStalls.entrySet().containsAll(stalls),
+                stalls.size() == measuredStalls.size()
+                        && measuredStalls.entrySet().containsAll(stalls),
                 "Stalls measured, and stored alike",
                 "%d, %d",
-                measuredStalls.size(), stalls.size());
+                measuredStalls.size(),
+                stalls.size());
         return card.print();
     }
 
@@ -148,12 +159,13 @@ public final class Faults implements Callable<Integer> {
     /** Each stall's start and length. */
     private static List<Map.Entry<Long, Long>> storedStalls(AggregatorProcess aggregator, String id) {
         List<Map.Entry<Long, Long>> stalls = new ArrayList<>();
-        ListStallsRequest.Builder request =
-                ListStallsRequest.newBuilder().setFilter(InstanceFilter.newBuilder().addInstances(id));
+        ListStallsRequest.Builder request = ListStallsRequest.newBuilder()
+                .setFilter(InstanceFilter.newBuilder().addInstances(id));
         do {
             ListStallsResponse page = aggregator.query().listStalls(request.build());
             page.getStallsList()
-                    .forEach(stall -> stalls.add(Map.entry(Timestamps.toMicros(stall.getStartTime()), stall.getDurationMicros())));
+                    .forEach(stall -> stalls.add(
+                            Map.entry(Timestamps.toMicros(stall.getStartTime()), stall.getDurationMicros())));
             request.setPageToken(page.getNextPageToken());
         } while (!request.getPageToken().isEmpty());
         return stalls;

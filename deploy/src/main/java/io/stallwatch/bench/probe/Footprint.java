@@ -50,14 +50,19 @@ public final class Footprint implements Callable<Integer> {
                 RedisServer scraped = used();
                 RedisServer alone = used();
                 Child redisExporter = Child.start(
-                        "prometheus-redis-exporter", "-redis.addr", scraped.url(), "-web.listen-address", redisAddress);
+                        "prometheus-redis-exporter",
+                        "-redis.addr",
+                        scraped.url(),
+                        "-web.listen-address",
+                        redisAddress);
                 Child nodeExporter = Child.start("prometheus-node-exporter", "--web.listen-address", nodeAddress);
                 ProbeProcess probe = ProbeProcess.watching(aggregator, probed)) {
             List<String> exporters = List.of(redisAddress, nodeAddress);
             scrape(exporters, warmUpSeconds);
             double warmMib = Meters.residentBytes(probe.process()) / MIB;
             double[] percent = cpuPercent(
-                    List.of(probe.process(), redisExporter, nodeExporter, probed.process(), alone.process()), exporters);
+                    List.of(probe.process(), redisExporter, nodeExporter, probed.process(), alone.process()),
+                    exporters);
             double probeMib = Meters.residentBytes(probe.process()) / MIB;
             double exportersMib = (Meters.residentBytes(redisExporter) + Meters.residentBytes(nodeExporter)) / MIB;
             double exportersPercent = percent[1] + percent[2];
@@ -65,12 +70,16 @@ public final class Footprint implements Callable<Integer> {
                     percent[0] <= exportersPercent,
                     "Probe CPU against the exporters' (1x at most)",
                     "%.2fx: %.2f%% against %.2f%% of a core",
-                    percent[0] / exportersPercent, percent[0], exportersPercent);
+                    percent[0] / exportersPercent,
+                    percent[0],
+                    exportersPercent);
             card.judge(
                     probeMib <= 80 && probeMib <= warmMib * 1.05,
                     "Probe resident memory (80 MiB at most, and flat)",
                     "%.1f MiB, from %.1f; the exporters %.1f",
-                    probeMib, warmMib, exportersMib);
+                    probeMib,
+                    warmMib,
+                    exportersMib);
             card.judge(
                     percent[3] - percent[4] <= 1,
                     "Redis's CPU spent on the probe (1% at most)",
@@ -90,8 +99,10 @@ public final class Footprint implements Callable<Integer> {
                     percent <= 8 * onePercent,
                     "Probe CPU for 20 instances against one (8x at most)",
                     "%.1fx: %.2f%% of a core",
-                    percent / onePercent, percent);
-            card.note("Probe resident memory for 20 instances", "%.1f MiB", Meters.residentBytes(probe.process()) / MIB);
+                    percent / onePercent,
+                    percent);
+            card.note(
+                    "Probe resident memory for 20 instances", "%.1f MiB", Meters.residentBytes(probe.process()) / MIB);
             judgePingRate(aggregator, servers);
         } finally {
             servers.forEach(RedisServer::close);
@@ -101,7 +112,9 @@ public final class Footprint implements Callable<Integer> {
     /** A probe that measured less would be cheaper. */
     private void judgePingRate(AggregatorProcess aggregator, List<RedisServer> servers) {
         double rate = servers.stream()
-                .flatMap(server -> aggregator.series(ProbeProcess.awaitWatched(aggregator, server), "ping_count").stream().skip(2))
+                .flatMap(server ->
+                        aggregator.series(ProbeProcess.awaitWatched(aggregator, server), "ping_count").stream()
+                                .skip(2))
                 .mapToDouble(Point::getValue)
                 .average()
                 .orElse(0);
@@ -124,7 +137,8 @@ public final class Footprint implements Callable<Integer> {
         for (int second = 1; second <= times; second++) {
             Waiting.millis(Math.max(0, startMillis + 1_000L * second - System.nanoTime() / 1_000_000));
             for (String address : exporters) {
-                try (InputStream page = URI.create("http://" + address + "/metrics").toURL().openStream()) {
+                try (InputStream page =
+                        URI.create("http://" + address + "/metrics").toURL().openStream()) {
                     page.readAllBytes();
                 }
             }

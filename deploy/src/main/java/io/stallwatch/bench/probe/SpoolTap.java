@@ -59,7 +59,8 @@ final class SpoolTap implements AutoCloseable {
                 try {
                     if (linkedFiles.add(Files.getAttribute(file, "fileKey"))) {
                         Files.createLink(
-                                links.resolve(String.format(Locale.ROOT, "frames-%012d.spool", linkedFiles.size())), file);
+                                links.resolve(String.format(Locale.ROOT, "frames-%012d.spool", linkedFiles.size())),
+                                file);
                     }
                 } catch (NoSuchFileException deleted) {
                     // It was linked on an earlier turn; if not, the comparison shows frames that nobody measured.

@@ -15,7 +15,8 @@ import java.util.logging.Logger;
 final class Wire implements AutoCloseable {
     private static final Logger LOG = Logger.getLogger(Wire.class.getName());
 
-    private final ServerSocket listener = new ServerSocket(RedisServer.freePort(), 16, InetAddress.getLoopbackAddress());
+    private final ServerSocket listener =
+            new ServerSocket(RedisServer.freePort(), 16, InetAddress.getLoopbackAddress());
     private final Set<Socket> open = ConcurrentHashMap.newKeySet();
     private final Set<Socket> muted = ConcurrentHashMap.newKeySet();
 
@@ -33,7 +34,6 @@ final class Wire implements AutoCloseable {
 
     void cut() throws IOException {
         for (Socket socket : open) {
-            open.remove(socket);
             socket.close();
         }
     }

@@ -9,6 +9,7 @@ class FaultsTest {
     /** Six rounds deal each kind of fault once. This seed ends on the half-open connection. */
     @Test
     void allThatWasMeasuredIsStoredOnceWhateverIsKilledOrCut() {
-        assertThat(new CommandLine(new Faults()).execute("--rounds", "6", "--seed", "64")).isZero();
+        assertThat(new CommandLine(new Faults()).execute("--rounds", "6", "--seed", "64"))
+                .isZero();
     }
 }
