@@ -79,7 +79,7 @@
                 <configuration>
                   <mainClass>io.stallwatch.pack.Layout</mainClass>
                   <arguments>
-                    <argument>${project.parent.basedir}</argument>
+                    <argument>${project.basedir}/..</argument>
                     <argument>${project.version}</argument>
                   </arguments>
                 </configuration>

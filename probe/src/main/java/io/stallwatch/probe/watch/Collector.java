@@ -115,13 +115,13 @@ final class Collector implements AutoCloseable {
         Optional<ServerReader.Reading> reading = reader.read(open, this::addProcessMetrics);
         if (reading.isEmpty()) {
             identity.unanswered(reader.blindSpots());
-            pending.attach(System.nanoTime(), start -> Optional.empty());
+            pending.attach(System.nanoTime(), System.nanoTime(), start -> Optional.empty());
             return;
         }
         Snapshot snapshot = reading.get().snapshot();
         Optional<Change> change = history.add(snapshot);
         gathered.add(snapshot, change);
-        pending.attach(snapshot.answeredNanos(), history::windowSince);
+        pending.attach(snapshot.askedNanos(), snapshot.answeredNanos(), history::windowSince);
         // In this order: a stall becomes pending before its wait is over.
         long waitingSinceNanos = timer.waitingSinceNanos().orElse(snapshot.answeredNanos());
         history.forgetBefore(pending.oldestStartNanos().orElse(waitingSinceNanos));

@@ -47,9 +47,11 @@ final class PendingStalls {
                 : OptionalLong.of(withoutCounters.getFirst().startNanos());
     }
 
-    /** Gives counters to the stalls that had ended when INFO was answered. */
-    synchronized void attach(long answeredNanos, LongFunction<Optional<CounterWindow>> windowSince) {
-        while (!withoutCounters.isEmpty() && withoutCounters.getFirst().endNanos() - answeredNanos <= 0) {
+    /** Gives counters to the stalls that INFO surely followed. One that was asked earlier may just have been read late. */
+    synchronized void attach(long askedNanos, long answeredNanos, LongFunction<Optional<CounterWindow>> windowSince) {
+        while (!withoutCounters.isEmpty()
+                && withoutCounters.getFirst().startNanos() - askedNanos <= 0
+                && withoutCounters.getFirst().endNanos() - answeredNanos <= 0) {
             RecordedStall stall = withoutCounters.removeFirst();
             Evidence.Builder evidence = stall.evidence().toBuilder();
             windowSince.apply(stall.startNanos()).ifPresent(evidence::setCounters);
