@@ -1,6 +1,7 @@
 package io.stallwatch.aggregator;
 
 import io.stallwatch.aggregator.alert.Alerting;
+import io.stallwatch.aggregator.backup.Backups;
 import io.stallwatch.aggregator.fleet.Fleet;
 import io.stallwatch.aggregator.ingest.BatchWriter;
 import io.stallwatch.aggregator.ingest.IngestStream;
@@ -96,6 +97,7 @@ public final class Aggregator implements AutoCloseable {
         alerting.start(calls, writer::failure);
         startExpiry(store, clock);
         IngestStream.serve(calls, writer, clock, silentStreamLimit);
+        Backups.serve(calls, store);
         Queries.serve(calls, store, fleet, feed, clock);
         Port open = Port.open(settings.host(), settings.port(), calls, writer::failure);
         closers.push(open::close);

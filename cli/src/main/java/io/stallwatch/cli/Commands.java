@@ -20,6 +20,7 @@ final class Commands {
                     "Keep what probes send, answer queries and send alerts."),
             new Entry("probe", "probe.ProbeCommand", "Watch Redis servers and send what it measures to an aggregator."),
             new Entry("config", "tools.ConfigCommand", "Check a configuration file."),
+            new Entry("backup", "backup.BackupCommand", "Copy the store of a running aggregator."),
 
             // Queries.
             new Entry(

@@ -36,6 +36,7 @@ public final class Alerting implements AutoCloseable {
     private volatile AlertSettings settings;
     private long surveyedMicros;
     private long surveyPauseMicros;
+    private long previousTookMicros;
 
     public Alerting(AlertSettings settings, Store store, Fleet fleet, StallFeed feed, Clock clock) {
         this.settings = settings;
@@ -90,8 +91,11 @@ public final class Alerting implements AutoCloseable {
         long startNanos = System.nanoTime();
         List<Signal> signals = surveyRules.check(settings.rules(), surveyedMicros);
         long tookMicros = (System.nanoTime() - startNanos) / 1_000;
+        // One slow survey, such as the first, says little about the next.
+        long costMicros = Math.min(tookMicros, previousTookMicros);
+        previousTookMicros = tookMicros;
         surveyPauseMicros = Math.max(
-                SHORTEST_SURVEY_PAUSE_MICROS, Math.min(LONGEST_SURVEY_PAUSE_MICROS, SURVEY_SHARE * tookMicros));
+                SHORTEST_SURVEY_PAUSE_MICROS, Math.min(LONGEST_SURVEY_PAUSE_MICROS, SURVEY_SHARE * costMicros));
         long holdMicros = 2 * (surveyPauseMicros + tookMicros);
         evaluator.take(
                 signals.stream()

@@ -38,7 +38,7 @@ final class Groups {
     }
 
     void add(Tracked tracked) {
-        if (byGroup.get(tracked.state.getGroupId()).isEmpty()) {
+        if (byGroup.get(tracked.state.getGroupId()).stream().limit(1).allMatch(Groups::isWaiting)) {
             newestOfKind.put(kindOf(tracked.alert()), tracked);
         }
         byGroup.add(tracked.state.getGroupId(), tracked);

@@ -60,6 +60,7 @@ public final class Registrar {
             return Optional.empty();
         }
         Watch watch = found.get();
+        watch.heard = true;
         long seenMicros = Math.min(batch.getUnixMicros(), nowMicros);
         // A time that lies in the future is left from before the clock stepped back.
         if (seenMicros >= watch.lastSeenMicros || watch.lastSeenMicros > nowMicros) {
@@ -126,8 +127,10 @@ public final class Registrar {
     public void sweep(long nowMicros, long keptMicros, Update update) {
         Map<String, Long> probeSeenMicros = new HashMap<>();
         fleet.names()
-                .forEach(name -> name.watches.forEach(
-                        watch -> probeSeenMicros.merge(watch.report.getProbeId(), watch.lastSeenMicros, Math::max)));
+                .forEach(name -> name.watches.stream()
+                        .filter(watch -> watch.heard)
+                        .forEach(watch ->
+                                probeSeenMicros.merge(watch.report.getProbeId(), watch.lastSeenMicros, Math::max)));
         probeSeenMicros.remove("");
         List<Name> retired = new ArrayList<>();
         for (Name name : fleet.names()) {

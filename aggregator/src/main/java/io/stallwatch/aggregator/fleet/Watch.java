@@ -10,6 +10,9 @@ final class Watch {
     volatile long lastSeenMicros;
     volatile long skewMicros;
 
+    /** Whether a batch has named it since the start. The stored time of last contact may be half a minute old. */
+    boolean heard;
+
     Watch(StoredWatch report) {
         this.report = report;
         lastSeenMicros = Timestamps.toMicros(report.getInstance().getLastSeenTime());

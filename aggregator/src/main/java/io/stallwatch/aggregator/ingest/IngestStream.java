@@ -53,8 +53,9 @@ public final class IngestStream implements Parcel.Sender {
      */
     public static void serve(Calls calls, BatchWriter writer, Clock clock, Duration idleLimit) {
         AtomicInteger streams = new AtomicInteger();
+        var method = IngestServiceGrpc.getIngestMethod();
         calls.stream(
-                IngestServiceGrpc.getIngestMethod(),
+                method.toBuilder().setRequestMarshaller(new RequestReader()).build(),
                 call -> new IngestStream(call, writer, clock, streams).start(idleLimit));
     }
 
@@ -67,7 +68,7 @@ public final class IngestStream implements Parcel.Sender {
                 response.setRefusal(parcel.refusal);
             }
         }
-        context.runOnContext(unused -> {
+        Calls.onLoop(context, () -> {
             unacknowledged -= response.getAcknowledgedSequencesCount();
             respond(response);
         });
@@ -75,7 +76,7 @@ public final class IngestStream implements Parcel.Sender {
 
     @Override
     public void onFailure(String reason) {
-        context.runOnContext(unused -> end(GrpcStatus.UNAVAILABLE, "the aggregator cannot store batches: " + reason));
+        Calls.onLoop(context, () -> end(GrpcStatus.UNAVAILABLE, "the aggregator cannot store batches: " + reason));
     }
 
     private void start(Duration idleLimit) {

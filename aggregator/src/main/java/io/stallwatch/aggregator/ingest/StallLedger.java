@@ -55,7 +55,8 @@ final class StallLedger {
         boolean servedElsewhere =
                 known.map(stall -> stall.getEvidence().getServedElsewhere()).orElse(false);
         Stall stall = judge(reported.toBuilder().setServedElsewhere(servedElsewhere), sighting, round);
-        if (!sighting.isMain() && sighting.mainIsLocal()) {
+        // A pause of writes delays no PING, so the local probe's frames say nothing about it.
+        if (!sighting.isMain() && sighting.mainIsLocal() && !reported.getWritesPaused()) {
             doubts.add(stall, round);
         } else {
             round.announce(stall);

@@ -11,6 +11,7 @@ import io.stallwatch.aggregator.work.Clocks;
 import io.stallwatch.doctor.Doctor;
 import io.stallwatch.doctor.facts.FleetFacts;
 import io.stallwatch.doctor.facts.InstanceFacts;
+import io.stallwatch.doctor.facts.Readings;
 import io.stallwatch.v1.BlindSpot;
 import io.stallwatch.v1.DiagnoseRequest;
 import io.stallwatch.v1.DiagnoseResponse;
@@ -38,6 +39,8 @@ public final class Examination {
     /** From this many instances on, metrics are read from the start of a minute, which spares unpacking its seconds. */
     private static final int LARGE_FLEET = 200;
 
+    private static final long LONG_RANGE_SECONDS = 600;
+
     private final Store store;
     private final Fleet fleet;
     private final Clock clock;
@@ -62,7 +65,7 @@ public final class Examination {
                 .flatMap(member -> asItWas(member.instance(), span, nowMicros).stream()
                         .map(instance -> new InstanceFacts(
                                 instance,
-                                store.summarize(member.series(), measured),
+                                readings(member, measured, span),
                                 remotePings(member, measured),
                                 stalls.getOrDefault(member.id(), List.of()),
                                 slowlog(member, span, slowlogLimit))))
@@ -74,6 +77,18 @@ public final class Examination {
                 new StoredHistory(store, span)));
         return unread.map(spot -> report.toBuilder().addBlindSpots(0, spot).build())
                 .orElse(report);
+    }
+
+    /** In a large fleet a long range also ends with a minute, unless that leaves nothing. */
+    private Readings readings(Member member, TimeSpan measured, TimeSpan span) {
+        TimeSpan minutes = TimeSpan.ofSeconds(measured.startSecond(), measured.endSecond() / 60 * 60);
+        if (!measured.equals(span) && minutes.endSecond() - minutes.startSecond() >= LONG_RANGE_SECONDS) {
+            Readings readings = store.summarize(member.series(), minutes);
+            if (readings.ping().count() > 0) {
+                return readings;
+            }
+        }
+        return store.summarize(member.series(), measured);
     }
 
     static TimeSpan spanOfMetrics(TimeSpan span, int instanceCount) {

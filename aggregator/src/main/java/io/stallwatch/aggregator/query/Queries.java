@@ -17,6 +17,7 @@ public final class Queries {
         calls.quick(QueryServiceGrpc.getListInstancesMethod(), new InstanceQueries(fleet)::list);
         calls.quick(QueryServiceGrpc.getListMetricsMethod(), series::listMetrics);
         calls.quick(QueryServiceGrpc.getReadSeriesMethod(), series::read);
+        calls.scan(QueryServiceGrpc.getRankInstancesMethod(), new Ranking(store, fleet, clock)::rank);
         calls.quick(QueryServiceGrpc.getListStallsMethod(), stalls::list);
         calls.quick(QueryServiceGrpc.getGetStallMethod(), stalls::get);
         calls.stream(QueryServiceGrpc.getWatchStallsMethod(), new StallWatchers(calls, fleet, feed)::watch);

@@ -1,17 +1,15 @@
 package io.stallwatch.aggregator.query;
 
-import com.google.protobuf.Timestamp;
 import io.stallwatch.aggregator.fleet.Fleet;
 import io.stallwatch.aggregator.fleet.Member;
 import io.stallwatch.aggregator.store.SeriesKey;
-import io.stallwatch.aggregator.store.Step;
 import io.stallwatch.aggregator.store.Store;
 import io.stallwatch.aggregator.store.TimeSpan;
 import io.stallwatch.aggregator.work.Clocks;
 import io.stallwatch.v1.ListMetricsRequest;
 import io.stallwatch.v1.ListMetricsResponse;
 import io.stallwatch.v1.MetricDescriptor;
-import io.stallwatch.v1.Point;
+import io.stallwatch.v1.MetricKind;
 import io.stallwatch.v1.ReadSeriesRequest;
 import io.stallwatch.v1.ReadSeriesResponse;
 import io.stallwatch.vocabulary.Metric;
@@ -66,23 +64,29 @@ final class SeriesQueries {
         TimeSpan span = Requests.cursor(request.getPageToken(), "series (\\d{1,12}) (\\d{1,12})")
                 .map(cursor -> TimeSpan.ofSeconds(Long.parseLong(cursor.group(1)), Long.parseLong(cursor.group(2))))
                 .orElseGet(() -> Requests.span(request.getRange(), Clocks.micros(clock)));
-        Page<Point> page = new Page<>(Requests.pageSize(request.getPageSize(), 10_000, 100_000));
-        PingMetric.named(metric.getName())
-                .ifPresentOrElse(
-                        derived -> store.readPing(series, span, step, ping -> {
-                            Point.Builder point = at(ping.startSecond()).setValue(derived.of(ping.waits()));
-                            if (derived == PingMetric.PING_MAX_MICROS) {
-                                point.setMax(point.getValue());
-                            }
-                            return page.add(point.build());
-                        }),
-                        () -> store.readMetric(
-                                series, metric.getName(), span, step, one -> page.add(point(one, metric))));
-        return ReadSeriesResponse.newBuilder()
-                .setMetric(metric)
-                .addAllPoints(page.items())
-                .setNextPageToken(page.nextToken(
-                        last -> "series " + (last.getTime().getSeconds() + step) + " " + span.endSecond()))
+        PointPage page = new PointPage(Requests.pageSize(request.getPageSize(), 10_000, 100_000));
+        Optional<PingMetric> derived = PingMetric.named(metric.getName());
+        MetricKind kind = metric.getKind();
+        if (derived.isPresent()) {
+            store.readPing(series, span, step, ping -> {
+                double value = derived.get().of(ping.waits());
+                return page.add(ping.startSecond(), value, value);
+            });
+        } else {
+            store.readMetric(
+                    series,
+                    metric.getName(),
+                    span,
+                    step,
+                    one -> page.add(one.startSecond(), MetricValues.of(kind, one.reading()), (double)
+                            one.reading().max()));
+        }
+        boolean withMaxima = derived.isEmpty() || derived.get() == PingMetric.PING_MAX_MICROS;
+        ReadSeriesResponse.Builder response =
+                ReadSeriesResponse.newBuilder().setMetric(metric).setNextPageToken(page.nextToken(span));
+        return (request.getColumnar()
+                        ? response.setColumns(page.columns(withMaxima && step > 1))
+                        : response.addAllPoints(page.points(withMaxima)))
                 .build();
     }
 
@@ -101,17 +105,6 @@ final class SeriesQueries {
                     "metric",
                     "there is no metric " + Requests.quote(name) + (similar.isEmpty() ? "" : "; similar: " + similar));
         });
-    }
-
-    private static Point point(Step step, MetricDescriptor metric) {
-        return at(step.startSecond())
-                .setValue(MetricValues.of(metric.getKind(), step.reading()))
-                .setMax((double) step.reading().max())
-                .build();
-    }
-
-    private static Point.Builder at(long second) {
-        return Point.newBuilder().setTime(Timestamp.newBuilder().setSeconds(second));
     }
 
     private static SeriesKey seriesOf(Member member, String vantage) {

@@ -64,7 +64,7 @@ final class StallWatchers {
         void start(Predicate<Stall> selected) {
             unsubscribe = feed.subscribe(stall -> {
                 if (selected.test(stall)) {
-                    context.runOnContext(unused -> send(stall));
+                    Calls.onLoop(context, () -> send(stall));
                 }
             });
             // Pings keep a quiet stream open, and make TCP notice a peer that has vanished.

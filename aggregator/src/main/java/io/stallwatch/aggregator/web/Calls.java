@@ -68,6 +68,15 @@ public final class Calls implements AutoCloseable {
         call.response().exceptionHandler(unused -> action.run());
     }
 
+    /** Hands work to a call's event loop, unless the port has closed and taken the call with it. */
+    public static void onLoop(Context context, Runnable work) {
+        try {
+            context.runOnContext(unused -> work.run());
+        } catch (RejectedExecutionException e) {
+            LOG.log(Level.FINE, "The port has closed", e);
+        }
+    }
+
     public static void end(GrpcServerRequest<?, ?> call, GrpcStatus status, String message) {
         try {
             if (!message.isEmpty()) {
@@ -137,7 +146,7 @@ public final class Calls implements AutoCloseable {
     private <Q, R> void respond(GrpcServerRequest<Q, R> call, Context context, Q request, Function<Q, R> answer) {
         try {
             R response = answer.apply(request);
-            context.runOnContext(unused -> {
+            onLoop(context, () -> {
                 try {
                     call.response().end(response);
                 } catch (IllegalStateException e) {
@@ -145,7 +154,7 @@ public final class Calls implements AutoCloseable {
                 }
             });
         } catch (RuntimeException e) {
-            context.runOnContext(unused -> fail(call, e));
+            onLoop(context, () -> fail(call, e));
         }
     }
 

@@ -9,10 +9,12 @@ import io.stallwatch.vocabulary.CommandKey;
 import io.stallwatch.vocabulary.Metric;
 import io.stallwatch.vocabulary.Setting;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Random;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
@@ -21,12 +23,14 @@ import java.util.stream.Stream;
 /** What sets one instance apart from most of its group. */
 final class Differences {
     private static final int FACTOR = 3;
+    private static final int MAX_PEERS = 301;
     private static final int MAX_SHOWN = 6;
 
     private Differences() {}
 
     /** A sentence for each. */
-    static List<String> of(InstanceFacts one, List<InstanceFacts> group) {
+    static List<String> of(InstanceFacts one, List<InstanceFacts> peers) {
+        List<InstanceFacts> group = sample(peers);
         List<String> found = new ArrayList<>();
         one.readings().commands().entrySet().stream()
                 .max(Comparator.comparingLong(use -> use.getValue().micros()))
@@ -79,6 +83,13 @@ final class Differences {
                     .ifPresent(found::add);
         }
         return found.subList(0, Math.min(MAX_SHOWN, found.size()));
+    }
+
+    /** A few hundred peers tell what is usual as well as ten thousand do. */
+    private static List<InstanceFacts> sample(List<InstanceFacts> peers) {
+        List<InstanceFacts> shuffled = new ArrayList<>(peers);
+        Collections.shuffle(shuffled, new Random(0));
+        return shuffled.subList(0, Math.min(MAX_PEERS, peers.size()));
     }
 
     static long median(List<InstanceFacts> group, ToLongFunction<InstanceFacts> figure) {

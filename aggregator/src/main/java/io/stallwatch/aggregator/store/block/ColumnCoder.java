@@ -3,19 +3,22 @@ package io.stallwatch.aggregator.store.block;
 import java.util.Arrays;
 
 /**
- * Compresses up to 60 values of one column. Each is reduced to its distance from the smallest value, or from the one
- * before, whichever is shorter, and divided by the distances' common divisor. These residuals get an exponential
+ * Compresses up to 60 values of one column. Each is reduced to its distance from the smallest value, a middle one or
+ * the one before, whichever is shortest, and divided by the distances' common divisor. These residuals get an exponential
  * Golomb code, which an outlier does not spoil; if most are zero, only the others are written. Not thread-safe.
  */
 final class ColumnCoder {
-    private static final int VARIES = 1;
-    private static final int DELTAS = 2;
+    private static final int FROM_MIN = 1;
+    private static final int FROM_MIDDLE = 2;
+    private static final int FROM_PREVIOUS = 3;
+    private static final int ORIGIN = 3;
     private static final int SPARSE = 4;
     private static final int DIVIDED = 8;
     private static final int ORDER_SHIFT = 4;
     private static final int GAP_ORDER = 2;
 
     private final long[] fromMin = new long[Minute.SECONDS];
+    private final long[] fromMiddle = new long[Minute.SECONDS];
     private final long[] fromPrevious = new long[Minute.SECONDS];
     private final int[] countOfLength = new int[Long.SIZE + 1];
 
@@ -33,20 +36,35 @@ final class ColumnCoder {
             return;
         }
         long divisor = max - min < 0 ? 1 : commonDivisor(values, count, min);
-        int gain = 0;
-        long previous = divisor == 1 ? values[0] - min : (values[0] - min) / divisor;
         for (int i = 0; i < count; i++) {
-            long offset = divisor == 1 ? values[i] - min : (values[i] - min) / divisor;
-            fromMin[i] = offset;
-            fromPrevious[i] = ByteWriter.zigzag(offset - previous);
-            previous = offset;
-            gain += length(offset) - length(fromPrevious[i]);
+            fromMin[i] = divisor == 1 ? values[i] - min : (values[i] - min) / divisor;
         }
-        boolean deltas = gain > 0;
+        long middle = median(medianFrom(0, count), medianFrom(count / 9, count), medianFrom(count * 2 / 9, count));
+        int minBits = 0;
+        int middleBits = 0;
+        int previousBits = 0;
+        for (int i = 0; i < count; i++) {
+            fromMiddle[i] = ByteWriter.zigzag(fromMin[i] - middle);
+            fromPrevious[i] = ByteWriter.zigzag(fromMin[i] - fromMin[Math.max(0, i - 1)]);
+            minBits += length(fromMin[i]);
+            middleBits += length(fromMiddle[i]);
+            previousBits += length(fromPrevious[i]);
+        }
+        int origin = FROM_MIN;
+        long[] residuals = fromMin;
+        long base = min;
+        if (previousBits < Math.min(minBits, middleBits)) {
+            origin = FROM_PREVIOUS;
+            residuals = fromPrevious;
+            base = values[0];
+        } else if (middleBits < minBits) {
+            origin = FROM_MIDDLE;
+            residuals = fromMiddle;
+            base = min + middle * divisor;
+        }
         int start = body.size();
-        int form = VARIES | (deltas ? DELTAS : 0) | (divisor > 1 ? DIVIDED : 0);
-        header.writeUnsigned(form | writeResiduals(deltas ? fromPrevious : fromMin, count, body));
-        header.writeSigned(deltas ? values[0] : min);
+        header.writeUnsigned(origin | (divisor > 1 ? DIVIDED : 0) | writeResiduals(residuals, count, body));
+        header.writeSigned(base);
         if (divisor > 1) {
             header.writeUnsigned(divisor);
         }
@@ -70,12 +88,9 @@ final class ColumnCoder {
         if (count > 0) {
             readResiduals(new ByteReader(block, offset), form, values, count);
             for (int i = 0; i < count; i++) {
-                if ((form & DELTAS) == 0) {
-                    values[i] = base + values[i] * divisor;
-                } else {
-                    base += ByteReader.unzigzag(values[i]) * divisor;
-                    values[i] = base;
-                }
+                long distance = (form & ORIGIN) == FROM_MIN ? values[i] : ByteReader.unzigzag(values[i]);
+                values[i] = base + distance * divisor;
+                base = (form & ORIGIN) == FROM_PREVIOUS ? values[i] : base;
             }
         }
         return length;
@@ -153,6 +168,15 @@ final class ColumnCoder {
     private static long readCode(ByteReader body, int order) {
         int excess = body.readUnary();
         return excess == 0 ? body.readBits(order) : body.readBits(order + excess - 1) | (1L << (order + excess - 1));
+    }
+
+    /** Of three values a third of the column apart; the median of three such is near enough to the true one. */
+    private long medianFrom(int first, int count) {
+        return median(fromMin[first], fromMin[first + count / 3], fromMin[first + count * 2 / 3]);
+    }
+
+    private static long median(long a, long b, long c) {
+        return Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
     }
 
     private static long commonDivisor(long[] values, int count, long min) {

@@ -17,7 +17,7 @@ public final class Rollup {
 
     private final Columns wanted;
     private final int firstMetric;
-    private final LatencyHistogram ping = new LatencyHistogram();
+    private LatencyHistogram ping = new LatencyHistogram();
     private long firstSecond = Long.MAX_VALUE;
     private long lastSecond = Long.MIN_VALUE;
     private long seconds;
@@ -43,6 +43,20 @@ public final class Rollup {
                     startSecond + in.readUnsigned(),
                     startSecond + in.readUnsigned(),
                     in.readUnsigned() ^ Minute.ALL_SECONDS);
+        }
+    }
+
+    /** Empties the rollup. A histogram that was handed out stays as it is. */
+    public void clear() {
+        if (wanted.contains(Columns.PING_MAX)) {
+            ping = new LatencyHistogram();
+        }
+        firstSecond = Long.MAX_VALUE;
+        lastSecond = Long.MIN_VALUE;
+        seconds = 0;
+        for (int slot = 0; slot < counts.length; slot++) {
+            counts[slot] = 0;
+            sums[slot] = 0;
         }
     }
 

@@ -100,10 +100,11 @@ final class Database implements AutoCloseable {
         }
     }
 
-    /** The size of the files of all tables. */
+    /** The size of the files of all tables but the journal, which no expiry shrinks. */
     long sizeBytes() {
         try {
-            return rocks.getAggregatedLongProperty("rocksdb.live-sst-files-size");
+            String property = "rocksdb.live-sst-files-size";
+            return rocks.getAggregatedLongProperty(property) - rocks.getLongProperty(family(Table.JOURNAL), property);
         } catch (RocksDBException e) {
             throw failure("measure", e);
         }

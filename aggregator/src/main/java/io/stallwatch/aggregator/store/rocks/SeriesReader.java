@@ -19,12 +19,11 @@ final class SeriesReader implements AutoCloseable {
     private static final ThreadLocal<Minute> WIDE_MINUTE = ThreadLocal.withInitial(() -> new Minute(Columns.ALL));
 
     private final Series series;
-    private final Columns columns;
     private final Database.View view;
     private final Deque<OpenMinute> open = new ArrayDeque<>();
     private final Minute minute;
 
-    private Rollup step;
+    private final Rollup step;
     private long stepStart;
     private boolean wanted = true;
 
@@ -35,7 +34,6 @@ final class SeriesReader implements AutoCloseable {
 
     SeriesReader(Database database, Series series, Columns columns) {
         this.series = series;
-        this.columns = columns;
         minute = columns.equals(Columns.ALL) ? WIDE_MINUTE.get() : new Minute(columns);
         step = new Rollup(columns);
         synchronized (series) {
@@ -166,14 +164,14 @@ final class SeriesReader implements AutoCloseable {
         void moveTo(long second) {
             if (second >= stepStart + stepSeconds) {
                 finishStep();
-                stepStart = second - second % stepSeconds;
+                stepStart = second == stepStart + stepSeconds ? second : second - second % stepSeconds;
             }
         }
 
         void finishStep() {
             if (step.seconds() > 0) {
                 wanted = wanted && visitor.visit(stepStart, step);
-                step = new Rollup(columns);
+                step.clear();
             }
         }
     }

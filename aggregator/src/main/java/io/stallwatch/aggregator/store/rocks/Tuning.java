@@ -10,6 +10,7 @@ import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
 import org.rocksdb.Cache;
 import org.rocksdb.ColumnFamilyOptions;
+import org.rocksdb.CompressionOptions;
 import org.rocksdb.CompressionType;
 import org.rocksdb.DBOptions;
 import org.rocksdb.InfoLogLevel;
@@ -55,19 +56,19 @@ final class Tuning implements AutoCloseable {
                 .setBlockCache(cache)
                 .setCacheIndexAndFilterBlocks(true)
                 .setPinL0FilterAndIndexBlocksInCache(true)
-                .setBlockSize(table == Table.SECONDS ? 64 * 1024 : 8 * 1024)
+                .setBlockSize(table == Table.SECONDS ? 128 * 1024 : 16 * 1024)
                 .setFilterPolicy(own(new BloomFilter(10)));
         ColumnFamilyOptions options = own(new ColumnFamilyOptions())
                 .setTableFormatConfig(format)
                 .setWriteBufferSize(32 * MIB)
                 .setMaxBytesForLevelBase(128 * MIB)
                 .setCompressionType(CompressionType.NO_COMPRESSION);
-        // The journal is deleted within two minutes, so compacting or compressing it is wasted work.
+        // The journal is deleted within two minutes, so compressing it is wasted work.
         return table == Table.JOURNAL
-                ? options.setLevel0FileNumCompactionTrigger(1000)
-                        .setLevel0SlowdownWritesTrigger(2000)
-                        .setLevel0StopWritesTrigger(3000)
-                : options.setBottommostCompressionType(CompressionType.ZSTD_COMPRESSION);
+                ? options
+                : options.setBottommostCompressionType(CompressionType.ZSTD_COMPRESSION)
+                        .setBottommostCompressionOptions(
+                                own(new CompressionOptions()).setLevel(9).setEnabled(true));
     }
 
     <T extends RocksObject> T own(T object) {

@@ -1,0 +1,108 @@
+package io.stallwatch.cli.backup;
+
+import static java.nio.file.StandardOpenOption.APPEND;
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.READ;
+
+import io.stallwatch.cli.output.Terminal;
+import io.stallwatch.cli.process.CommandFailure;
+import io.stallwatch.cli.query.AggregatorOptions;
+import io.stallwatch.v1.AdminServiceGrpc;
+import io.stallwatch.v1.BackupRequest;
+import io.stallwatch.v1.BackupResponse;
+import io.stallwatch.vocabulary.Amounts;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(description = "The copy is a data directory: to restore it, start an aggregator with --data-dir DIR.")
+final class BackupCommand implements Runnable {
+    private static final long PROGRESS_NANOS = Duration.ofSeconds(2).toNanos();
+
+    @Spec
+    private CommandSpec command;
+
+    @Parameters(paramLabel = "DIR", description = "A new or empty directory on this machine.")
+    private Path target;
+
+    @Mixin
+    private AggregatorOptions aggregator;
+
+    @Override
+    public void run() {
+        try {
+            Path whole = target.toAbsolutePath().normalize();
+            if (Files.exists(whole) && tree(whole).size() + (Files.isDirectory(whole) ? 0 : 1) > 1) {
+                throw CommandFailure.badInput(target + " exists and is not an empty directory; name a new one");
+            }
+            // Under another name until it is whole, so that half a backup is never taken for one.
+            Path partial = Files.createTempDirectory(
+                    Files.createDirectories(whole.resolve("..").normalize()), whole.getFileName() + ".partial");
+            try {
+                long bytes = aggregator.connect(channel -> receive(
+                        AdminServiceGrpc.newBlockingStub(channel).backup(BackupRequest.getDefaultInstance()), partial));
+                for (Path path : tree(partial)) {
+                    try (FileChannel file = FileChannel.open(path, READ)) {
+                        file.force(true);
+                    }
+                }
+                Files.move(partial, whole, StandardCopyOption.ATOMIC_MOVE);
+                Terminal.of(command).line("Copied " + Amounts.bytes(bytes) + " to " + target + '.');
+            } finally {
+                for (Path path : Files.exists(partial) ? tree(partial) : List.<Path>of()) {
+                    Files.delete(path);
+                }
+            }
+        } catch (IOException e) {
+            throw CommandFailure.cannot("write the backup to " + target, e);
+        }
+    }
+
+    private long receive(Iterator<BackupResponse> parts, Path directory) {
+        long bytes = 0;
+        long shownNanos = System.nanoTime();
+        while (parts.hasNext()) {
+            BackupResponse part = parts.next();
+            if (!part.getPath().matches("(\\w[\\w.-]*/)*\\w[\\w.-]*")) {
+                throw CommandFailure.unreachable("the aggregator sent a file name that no store has");
+            }
+            Path file = directory.resolve(part.getPath());
+            try {
+                Files.createDirectories(file.resolve("..").normalize());
+                try (OutputStream out = Files.newOutputStream(file, CREATE, APPEND)) {
+                    part.getData().writeTo(out);
+                }
+            } catch (IOException e) {
+                throw CommandFailure.cannot("write the backup to " + target, e);
+            }
+            bytes += part.getData().size();
+            if (System.nanoTime() - shownNanos > PROGRESS_NANOS) {
+                shownNanos = System.nanoTime();
+                command.commandLine()
+                        .getErr()
+                        .println(Amounts.bytes(bytes) + " of " + Amounts.bytes(part.getTotalBytes()));
+            }
+        }
+        return bytes;
+    }
+
+    /** Deepest first. */
+    private static List<Path> tree(Path root) throws IOException {
+        try (Stream<Path> paths = Files.walk(root)) {
+            return paths.sorted(Comparator.reverseOrder()).toList();
+        }
+    }
+}
