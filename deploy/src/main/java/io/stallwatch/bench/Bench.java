@@ -3,6 +3,8 @@ package io.stallwatch.bench;
 import io.stallwatch.bench.accuracy.Accuracy;
 import io.stallwatch.bench.probe.Faults;
 import io.stallwatch.bench.probe.Footprint;
+import io.stallwatch.bench.store.FleetScale;
+import io.stallwatch.bench.store.Ingest;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -15,6 +17,8 @@ import picocli.CommandLine.Command;
             Accuracy.class,
             Footprint.class,
             Faults.class,
+            Ingest.class,
+            FleetScale.class,
         })
 public final class Bench {
     private Bench() {}
