@@ -2,9 +2,9 @@ package io.stallwatch.bench.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.stallwatch.aggregator.store.rocks.RocksStore;
 import io.stallwatch.bench.Meters;
 import io.stallwatch.bench.Scorecard;
-import io.stallwatch.aggregator.store.rocks.RocksStore;
 import io.stallwatch.rig.AggregatorProcess;
 import io.stallwatch.v1.Batch;
 import io.stallwatch.v1.IngestRequest;
