@@ -21,12 +21,20 @@ final class Groups {
     private final Index byInstance = new Index();
     private final Map<String, Tracked> newestOfKind = new HashMap<>();
 
+    /** An alert that fits two groups which both still wait joins them, so the order of arrival does not matter. */
     Optional<String> groupFor(Tracked added) {
         String kind = kindOf(added.alert());
-        return onSameHost(added, other -> kindOf(other.alert()).equals(kind))
-                .or(() -> onSameHost(added, other -> isWaiting(other) && mayShareCause(added.alert(), other.alert())))
-                .or(() -> Optional.ofNullable(newestOfKind.get(kind)).filter(Groups::isWaiting))
-                .map(other -> other.state.getGroupId());
+        Optional<Tracked> neighbour = onSameHost(
+                        added, other -> kindOf(other.alert()).equals(kind))
+                .or(() -> onSameHost(added, other -> isWaiting(other) && mayShareCause(added.alert(), other.alert())));
+        Optional<Tracked> alike = Optional.ofNullable(newestOfKind.get(kind)).filter(Groups::isWaiting);
+        if (neighbour.isPresent() && alike.isPresent()) {
+            List<Tracked> neighbours = members(neighbour.get().state.getGroupId());
+            if (neighbours.stream().allMatch(Groups::isWaiting)) {
+                neighbours.forEach(member -> move(member, alike.get().state.getGroupId()));
+            }
+        }
+        return neighbour.or(() -> alike).map(other -> other.state.getGroupId());
     }
 
     List<Tracked> members(String groupId) {
@@ -51,6 +59,13 @@ final class Groups {
         byGroup.remove(tracked.state.getGroupId(), tracked);
         byHost.remove(tracked.host(), tracked);
         byInstance.remove(tracked.alert().getInstance(), tracked);
+    }
+
+    private void move(Tracked tracked, String groupId) {
+        byGroup.remove(tracked.state.getGroupId(), tracked);
+        tracked.state.setGroupId(groupId);
+        tracked.unsaved = true;
+        byGroup.add(groupId, tracked);
     }
 
     private Optional<Tracked> onSameHost(Tracked added, Predicate<Tracked> fits) {
