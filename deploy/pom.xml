@@ -114,8 +114,6 @@
             <artifactId>jdeb</artifactId>
             <configuration>
               <attach>false</attach>
-              <!-- Jars are compressed already. -->
-              <compression>none</compression>
             </configuration>
             <executions>
               <execution>
