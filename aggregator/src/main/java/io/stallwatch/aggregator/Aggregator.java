@@ -6,6 +6,7 @@ import io.stallwatch.aggregator.fleet.Fleet;
 import io.stallwatch.aggregator.ingest.BatchWriter;
 import io.stallwatch.aggregator.ingest.IngestStream;
 import io.stallwatch.aggregator.ingest.StallFeed;
+import io.stallwatch.aggregator.metrics.Exporter;
 import io.stallwatch.aggregator.query.Queries;
 import io.stallwatch.aggregator.store.Retention;
 import io.stallwatch.aggregator.store.Store;
@@ -99,7 +100,9 @@ public final class Aggregator implements AutoCloseable {
         IngestStream.serve(calls, writer, clock, silentStreamLimit);
         Backups.serve(calls, store);
         Queries.serve(calls, store, fleet, feed, clock);
-        Port open = Port.open(settings.host(), settings.port(), calls, writer::failure);
+        Exporter exporter = new Exporter(store, fleet, feed, writer, alerting, clock);
+        Port open = Port.open(
+                settings.host(), settings.port(), calls, writer::failure, router -> exporter.serve(router, calls));
         closers.push(open::close);
         port = open.number();
     }

@@ -11,6 +11,7 @@ import io.stallwatch.aggregator.web.Calls;
 import io.stallwatch.aggregator.work.Chore;
 import io.stallwatch.aggregator.work.Clocks;
 import io.stallwatch.v1.AlertServiceGrpc;
+import io.stallwatch.v1.ReceiverState;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -71,6 +72,14 @@ public final class Alerting implements AutoCloseable {
     public synchronized void reload(AlertSettings changed) {
         settings = changed;
         outbox.use(changed.receivers());
+    }
+
+    public long firingCount() {
+        return evaluator.alerts().stream().filter(alert -> !alert.hasEndTime()).count();
+    }
+
+    public List<ReceiverState> receivers() {
+        return outbox.states();
     }
 
     @Override

@@ -43,6 +43,8 @@ public final class BatchWriter implements AutoCloseable {
     private final StallLedger ledger;
     private final Queue<Parcel> waiting = new ConcurrentLinkedQueue<>();
     private final AtomicLong waitingBytes = new AtomicLong();
+    private final AtomicLong storedBatches = new AtomicLong();
+    private final AtomicLong refusedBatches = new AtomicLong();
     private final Notice refusals = new Notice(LOG);
     private final Chore chore;
 
@@ -69,6 +71,19 @@ public final class BatchWriter implements AutoCloseable {
     /** Why batches cannot be stored at present. */
     public Optional<String> failure() {
         return Optional.of(failure).filter(reason -> !reason.isEmpty());
+    }
+
+    public long storedBatches() {
+        return storedBatches.get();
+    }
+
+    /** The batches of which some part was refused. */
+    public long refusedBatches() {
+        return refusedBatches.get();
+    }
+
+    public long waitingBytes() {
+        return waitingBytes.get();
     }
 
     /** Streams must stop reading while this holds, until their own batches are stored. */
@@ -110,6 +125,7 @@ public final class BatchWriter implements AutoCloseable {
             writeUnwritten();
             fill(parcels);
             writeUnwritten();
+            storedBatches.addAndGet(parcels.size());
             failure = parcels.isEmpty() ? failure : "";
             parcels.stream()
                     .collect(Collectors.groupingBy(parcel -> parcel.sender))
@@ -167,6 +183,7 @@ public final class BatchWriter implements AutoCloseable {
     }
 
     private void logRefusal(Parcel parcel) {
+        refusedBatches.incrementAndGet();
         refusals.warn("Refused part of a batch: " + parcel.refusal);
     }
 }

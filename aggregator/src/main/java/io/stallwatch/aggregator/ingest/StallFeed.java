@@ -25,10 +25,6 @@ public final class StallFeed {
         return () -> listeners.remove(listener);
     }
 
-    public int listenerCount() {
-        return listeners.size();
-    }
-
     /** Visits the news that nobody has dealt with. */
     public static void readInbox(Store store, Predicate<Stall> visitor) {
         store.list(INBOX, "", (key, bytes) -> visitor.test(Messages.parse(Stall.parser(), bytes)));

@@ -20,7 +20,9 @@ public final class Queries {
         calls.scan(QueryServiceGrpc.getRankInstancesMethod(), new Ranking(store, fleet, clock)::rank);
         calls.quick(QueryServiceGrpc.getListStallsMethod(), stalls::list);
         calls.quick(QueryServiceGrpc.getGetStallMethod(), stalls::get);
-        calls.stream(QueryServiceGrpc.getWatchStallsMethod(), new StallWatchers(calls, fleet, feed)::watch);
+        calls.watch(QueryServiceGrpc.getWatchStallsMethod(), new StallWatchers(fleet, feed)::subscribe);
+        calls.scan(QueryServiceGrpc.getReadHeatMapMethod(), new HeatMap(store, fleet, clock)::read);
+        calls.scan(QueryServiceGrpc.getExplainMethod(), Pastes::explain);
         calls.scan(QueryServiceGrpc.getDiagnoseMethod(), new Examination(store, fleet, clock)::diagnose);
         calls.scan(QueryServiceGrpc.getCompareMethod(), new CompareQueries(store, fleet, clock)::compare);
         SlowlogQueries slowlog = new SlowlogQueries(store, fleet, clock);

@@ -7,7 +7,9 @@ import io.grpc.StatusRuntimeException;
 import io.stallwatch.aggregator.store.StoreException;
 import io.stallwatch.aggregator.work.Notice;
 import io.vertx.core.Context;
+import io.vertx.core.Future;
 import io.vertx.core.Handler;
+import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.grpc.common.GrpcStatus;
 import io.vertx.grpc.common.InvalidMessageException;
@@ -24,6 +26,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 
@@ -34,13 +37,21 @@ import java.util.logging.Logger;
 public final class Calls implements AutoCloseable {
     static final int MAX_MESSAGE_BYTES = 4 << 20;
 
+    private static final String BUSY = "the aggregator has too many queries waiting; try again";
     private static final Logger LOG = Logger.getLogger(Calls.class.getName());
 
     private final ExecutorService quickCalls = pool("query", 4, 256);
     private final ExecutorService scans = pool("scan", 2, 32);
     private final List<MethodDescriptor<?, ?>> methods = new ArrayList<>();
     private final List<Consumer<GrpcIoServer>> bindings = new ArrayList<>();
+    private final List<JsonCall> jsonCalls = new ArrayList<>();
     private final Notice defects = new Notice(LOG);
+
+    /** Where the news of a {@link #watch} comes from. */
+    public interface Source<Q, R> {
+        /** Must not block. The listener may be told from any thread. Returns what ends the subscription. */
+        Runnable subscribe(Q request, Consumer<R> listener);
+    }
 
     /** Adds a call whose work is bounded by a page. */
     public <Q extends Message, R extends Message> void quick(MethodDescriptor<Q, R> method, Function<Q, R> answer) {
@@ -52,7 +63,26 @@ public final class Calls implements AutoCloseable {
         unary(method, scans, answer);
     }
 
-    /** Adds a streaming call. Its handler runs on the event loop and must not block. */
+    /** Adds a call that answers one request with news until its client leaves. */
+    public <Q extends Message, R extends Message> void watch(MethodDescriptor<Q, R> method, Source<Q, R> source) {
+        jsonCalls.add(JsonCall.watch(this, method, source));
+        stream(
+                method,
+                call -> call.last().onSuccess(request -> {
+                    try {
+                        Watcher.overGrpc(call, source, request);
+                    } catch (RuntimeException e) {
+                        fail(call, e);
+                    }
+                }));
+    }
+
+    /** Runs other work on the threads of scans. It fails with a status if too much is waiting. */
+    public <T> Future<T> runScan(Supplier<T> work) {
+        return run(scans, work);
+    }
+
+    /** Adds a streaming call, for gRPC alone. Its handler runs on the event loop and must not block. */
     public <Q, R> void stream(MethodDescriptor<Q, R> method, Handler<GrpcServerRequest<Q, R>> handler) {
         methods.add(method);
         bindings.add(server -> server.callHandler(method, call -> {
@@ -90,17 +120,23 @@ public final class Calls implements AutoCloseable {
 
     /** Ends a call with the status that fits what its handler threw. */
     public void fail(GrpcServerRequest<?, ?> call, RuntimeException problem) {
+        Status status = statusOf(call.methodName(), problem);
+        end(call, GrpcStatus.valueOf(status.getCode().value()), String.valueOf(status.getDescription()));
+    }
+
+    /** The status that fits what a handler threw. A defect is logged under the handler's name. */
+    public Status statusOf(String name, Throwable problem) {
         Status status;
         if (problem instanceof StatusRuntimeException refusal) {
             status = refusal.getStatus();
         } else if (problem instanceof StoreException) {
             status = Status.UNAVAILABLE.withDescription(problem.getMessage());
         } else {
-            defects.warn(call.methodName() + " met a defect: " + problem + " at "
+            defects.warn(name + " met a defect: " + problem + " at "
                     + List.of(problem.getStackTrace()).stream().limit(3).toList());
             status = Status.INTERNAL.withDescription("the aggregator met a defect in itself: " + problem);
         }
-        end(call, GrpcStatus.valueOf(status.getCode().value()), String.valueOf(status.getDescription()));
+        return status;
     }
 
     public static String describe(InvalidMessageException problem) {
@@ -119,11 +155,36 @@ public final class Calls implements AutoCloseable {
         return List.copyOf(methods);
     }
 
+    List<JsonCall> jsonCalls() {
+        return List.copyOf(jsonCalls);
+    }
+
+    /** Completes on the caller's event loop. */
+    static <T> Future<T> run(ExecutorService pool, Supplier<T> work) {
+        Context context = Vertx.currentContext();
+        Promise<T> result = Promise.promise();
+        try {
+            pool.execute(() -> {
+                try {
+                    T value = work.get();
+                    onLoop(context, () -> result.complete(value));
+                } catch (RuntimeException e) {
+                    onLoop(context, () -> result.fail(e));
+                }
+            });
+        } catch (RejectedExecutionException e) {
+            result.fail(Status.RESOURCE_EXHAUSTED.withDescription(BUSY).asRuntimeException());
+        }
+        return result.future();
+    }
+
     void bind(GrpcIoServer server) {
         bindings.forEach(binding -> binding.accept(server));
     }
 
-    private <Q, R> void unary(MethodDescriptor<Q, R> method, ExecutorService pool, Function<Q, R> answer) {
+    private <Q extends Message, R extends Message> void unary(
+            MethodDescriptor<Q, R> method, ExecutorService pool, Function<Q, R> answer) {
+        jsonCalls.add(JsonCall.unary(this, method, pool, answer));
         stream(method, call -> {
             Context context = Vertx.currentContext();
             AtomicBoolean gone = new AtomicBoolean();
@@ -137,7 +198,7 @@ public final class Calls implements AutoCloseable {
                         }
                     });
                 } catch (RejectedExecutionException e) {
-                    end(call, GrpcStatus.RESOURCE_EXHAUSTED, "the aggregator has too many queries waiting; try again");
+                    end(call, GrpcStatus.RESOURCE_EXHAUSTED, BUSY);
                 }
             });
         });

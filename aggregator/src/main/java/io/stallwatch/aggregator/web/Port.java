@@ -16,6 +16,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.logging.Level;
 import java.util.logging.Logger;
@@ -39,8 +40,10 @@ public final class Port implements AutoCloseable {
      * Listens, and serves the calls that have been added.
      *
      * @param failure why the aggregator is not ready, if it is not
+     * @param routes adds further HTTP routes
      */
-    public static Port open(String host, int number, Calls calls, Supplier<Optional<String>> failure)
+    public static Port open(
+            String host, int number, Calls calls, Supplier<Optional<String>> failure, Consumer<Router> routes)
             throws IOException {
         SocketAddress address =
                 SocketAddress.inetSocketAddress(new InetSocketAddress(InetAddress.getByName(host), number));
@@ -51,6 +54,8 @@ public final class Port implements AutoCloseable {
                         new FileSystemOptions().setFileCachingEnabled(false).setClassPathResolvingEnabled(false)));
         Router router = Router.router(vertx);
         new Health(calls, failure).serve(router);
+        JsonApi.serve(router, calls);
+        routes.accept(router);
         Reflection.serve(calls);
         GrpcIoServer grpc = GrpcIoServer.server(vertx, grpcOptions());
         calls.bind(grpc);
