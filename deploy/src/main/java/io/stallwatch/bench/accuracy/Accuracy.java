@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "accuracy", description = "Stage faults on real servers, and score the verdicts.")
 public final class Accuracy implements Callable<Integer> {
     private static final double TARGET_SHARE = 0.9;
-    private static final String ROW = "%-20s %-17s %8s  %-9s %-17s %-7s %s%n";
+    private static final String ROW = "%-20s %-17s %8s %7s  %-9s %-17s %-7s %s%n";
 
     @Parameters(paramLabel = "FAULT", description = "The faults to stage. Default: all.")
     private List<String> names = new ArrayList<>();
@@ -46,7 +46,7 @@ public final class Accuracy implements Callable<Integer> {
         List<Fault> faults =
                 names.isEmpty() ? Fault.all() : names.stream().map(Fault::named).toList();
         List<Trial> done = new ArrayList<>();
-        System.out.printf(ROW, "FAULT", "CAUSE", "FELT", "SCORE", "VERDICT", "SURE", "SLOWLOG AND LATENCY");
+        System.out.printf(ROW, "FAULT", "CAUSE", "FELT", "±15 MS", "SCORE", "VERDICT", "SURE", "SLOWLOG AND LATENCY");
         try (Trials trials = new Trials(condition, privileged)) {
             for (Fault fault : faults) {
                 try {
@@ -72,6 +72,7 @@ public final class Accuracy implements Callable<Integer> {
                 trial.fault().name(),
                 trial.fault().cause(),
                 trial.worstFeltMicros() / 1_000 + " ms",
+                trial.exactCount() + "/" + trial.felt().size(),
                 trial.score() == Score.RIGHT ? "right" : trial.score(),
                 trial.verdict(),
                 trial.leading()
@@ -102,10 +103,7 @@ public final class Accuracy implements Callable<Integer> {
                 .flatMap(trial -> trial.felt().stream().map(trial::lengthErrorMicros))
                 .toList();
         long caught = errors.stream().filter(Optional::isPresent).count();
-        long exact = errors.stream()
-                .flatMap(Optional::stream)
-                .filter(error -> error <= Trial.LENGTH_TOLERANCE_MICROS)
-                .count();
+        long exact = felt.stream().mapToLong(Trial::exactCount).sum();
         long builtInsRight = felt.stream()
                 .filter(trial -> trial.builtIns().equals(trial.fault().cause()))
                 .count();

@@ -12,8 +12,8 @@ import java.util.stream.Collectors;
 
 /** One fault, what the witness felt, and what Stallwatch and the built-in tools made of it. */
 record Trial(Fault fault, Instance instance, List<Witness.Wait> waits, List<Stall> stalls, String builtIns) {
-    static final long FELT_MICROS = 20_000;
-    static final long LENGTH_TOLERANCE_MICROS = 15_000;
+    private static final long FELT_MICROS = 20_000;
+    private static final long LENGTH_TOLERANCE_MICROS = 15_000;
 
     enum Score {
         RIGHT,
@@ -59,6 +59,14 @@ record Trial(Fault fault, Instance instance, List<Witness.Wait> waits, List<Stal
         return verdict().equals(fault.cause())
                 ? Score.RIGHT
                 : verdict().equals("unknown") ? Score.UNKNOWN : Score.WRONG;
+    }
+
+    /** The felt waits that a stall matches in length. */
+    long exactCount() {
+        return felt().stream()
+                .flatMap(wait -> lengthErrorMicros(wait).stream())
+                .filter(error -> error <= LENGTH_TOLERANCE_MICROS)
+                .count();
     }
 
     /** How far off the best-matching stall that overlaps this wait is in length. Empty if none overlaps it. */

@@ -52,9 +52,11 @@ final class Trials implements AutoCloseable {
                 BuiltIns.forget(server);
                 long startMicros = Witness.nowUnixMicros();
                 staged.strike().run();
+                // The server may still be writing what the fault left it.
+                server.call("PING");
                 Waiting.millis(200);
                 long endMicros = Witness.nowUnixMicros();
-                awaitFrameAfter(id, endMicros, probe);
+                awaitFrameAfter(id, endMicros + 200_000, probe);
                 List<Stall> stalls = aggregator.stalls(id).stream()
                         .filter(stall -> within(Timestamps.toMicros(stall.getStartTime()), startMicros, endMicros))
                         .map(aggregator::withEvidence)
