@@ -76,9 +76,10 @@ class DiscoveryTest {
                     () -> assertThat(up()).as(probe.process()::output).containsExactlyInAnyOrderElementsOf(all));
             assertThat(instances()).hasSize(4).allMatch(Instance::hasProcess);
 
-            container.run("redis-cli debug sleep 0.5");
-            SOON.untilAsserted(() ->
-                    assertThat(longStalls()).anyMatch(stall -> stall.getCause().equals("slow-command")));
+            SOON.untilAsserted(() -> {
+                container.run("redis-cli debug sleep 0.5");
+                assertThat(longStalls()).anyMatch(stall -> stall.getCause().equals("slow-command"));
+            });
 
             host.run("redis-cli -p 7000 shutdown nosave");
             SOON.until(() -> !up().contains("cache-1:7000"));

@@ -30,6 +30,20 @@ final class AofDiskRule extends CauseRule {
                                 scene.window.larger(Metric.CHILD_RUNNING) > 0, "A save or rewrite was writing too."));
     }
 
+    @Override
+    boolean canRuleOut(Scene scene) {
+        return super.canRuleOut(scene) && !isUndecided(scene);
+    }
+
+    /** With the file unseen, only the counters tell the AOF from another, and they come when the stall is over. */
+    static boolean isUndecided(Scene scene) {
+        return !scene.evidence.hasCounters()
+                && !Setting.APPENDONLY.is(scene.instance, "no")
+                && scene.split.getDiskWaitMicros() > 0
+                && scene.spells(TimeSplitter::waitsForFile).stream()
+                        .allMatch(spell -> spell.getSystemCall().isEmpty());
+    }
+
     private static Optional<Claim> seen(Scene scene, List<ThreadSpell> waits) {
         String fileName = Setting.APPENDFILENAME.of(scene.instance).orElse(".aof");
         List<ThreadSpell> onAof = waits.stream()
@@ -53,9 +67,7 @@ final class AofDiskRule extends CauseRule {
         Window window = scene.window;
         long monitoredMicros = window.monitoredMicros("aof-");
         boolean delayed = window.delta(Metric.AOF_DELAYED_FSYNCS) > 0;
-        boolean wrote = scene.evidence.hasCounters()
-                ? window.larger(Metric.AOF_ENABLED) > 0 && window.growth(Metric.AOF_SIZE_BYTES) != 0
-                : Setting.APPENDONLY.is(scene.instance, "yes");
+        boolean wrote = window.larger(Metric.AOF_ENABLED) > 0 && window.growth(Metric.AOF_SIZE_BYTES) != 0;
         long inCallsMicros = scene.allCalls().stream().mapToLong(Call::micros).sum() - scene.split.getRunningMicros();
         long micros = scene.sawThread()
                 ? scene.claim(
@@ -68,8 +80,7 @@ final class AofDiskRule extends CauseRule {
                                 ? "The latency monitor timed an AOF write at " + Amounts.duration(monitoredMicros) + "."
                                 : "The probe could not see the file; the wait was between commands, while the AOF was"
                                         + " being written.")
-                .inferredIf(monitoredMicros == 0)
-                .doubtfulIf(!scene.evidence.hasCounters());
+                .inferredIf(monitoredMicros == 0);
         return Optional.of(Neighbours.blameWriter(claim, "", scene));
     }
 }

@@ -20,6 +20,7 @@ final class DiskIoRule extends CauseRule {
         Optional<ThreadSpell> longest =
                 scene.spells(TimeSplitter::waitsForFile).stream().max(Comparator.comparingLong(ThreadSpell::getMicros));
         if (longest.isEmpty()
+                || AofDiskRule.isUndecided(scene)
                 || MEMORY_CALLS.contains(longest.get().getSystemCall())
                 || longest.get().getKernelFunction().matches(".*(mmap|vma|mem_cgroup|compact|migrat).*")) {
             return Optional.empty();
@@ -38,5 +39,10 @@ final class DiskIoRule extends CauseRule {
                         "It was in state D; without ptrace rights the probe cannot see the file.")
                 .inferredIf(spell.getSystemCall().isEmpty());
         return Optional.of(Neighbours.blameWriter(claim, spell.getFile(), scene));
+    }
+
+    @Override
+    boolean canRuleOut(Scene scene) {
+        return super.canRuleOut(scene) && !AofDiskRule.isUndecided(scene);
     }
 }

@@ -118,16 +118,7 @@ public final class Verdicts {
     }
 
     private static void admitIgnorance(Scene scene, Verdict.Builder verdict) {
-        long runningMicros = scene.split.getRunningMicros();
-        verdict.setCause(Cause.UNKNOWN.id())
-                .setSummary(
-                        runningMicros * 2 > scene.durationMicros()
-                                ? "The main thread was at work for " + scene.portion(runningMicros) + ", and "
-                                        + (scene.evidence.hasCounters()
-                                                ? "no counter says on what."
-                                                : "has not said on what.")
-                                : "The evidence does not say what held the server up for "
-                                        + Amounts.duration(scene.durationMicros()) + ".");
+        verdict.setCause(Cause.UNKNOWN.id()).setSummary(whatIsKnown(scene));
         if (scene.evidence.getOngoing()) {
             verdict.addEvidence("The counters come when the server answers again, and the verdict may change then.");
         } else if (!scene.sawThread()) {
@@ -136,5 +127,17 @@ public final class Verdicts {
             verdict.addAdvice(
                     "If it recurs and lasts 200 ms or more, 'stallwatch watchdog' shows the code that blocks.");
         }
+    }
+
+    private static String whatIsKnown(Scene scene) {
+        long runningMicros = scene.split.getRunningMicros();
+        long diskMicros = scene.split.getDiskWaitMicros();
+        if (runningMicros * 2 > scene.durationMicros()) {
+            return "The main thread was at work for " + scene.portion(runningMicros) + ", and no counter says on what.";
+        } else if (diskMicros * 2 > scene.durationMicros()) {
+            return "The main thread waited for a disk or for pages for " + scene.portion(diskMicros) + ".";
+        }
+        return "The evidence does not say what held the server up for " + Amounts.duration(scene.durationMicros())
+                + ".";
     }
 }

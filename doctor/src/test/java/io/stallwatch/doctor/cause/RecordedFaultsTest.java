@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.stallwatch.v1.Batch;
 import io.stallwatch.v1.Evidence;
+import io.stallwatch.v1.HostActivity;
 import io.stallwatch.v1.Stall;
 import io.stallwatch.v1.TimeSplit;
 import io.stallwatch.v1.Verdict;
@@ -80,6 +81,32 @@ class RecordedFaultsTest {
                         recording,
                         evidence -> evidence.toBuilder().clearCounters().build())))
                 .isIn(trueCause(recording), "unknown");
+    }
+
+    /** Page faults are hidden from afar, and then pass for the work of the command that met them. */
+    @ParameterizedTest
+    @MethodSource("recordings")
+    void fromCountersAloneWorkIsNamedAndWaitsAreNotMistakenForIt(Path recording) throws IOException {
+        String cause = trueCause(recording);
+        String verdict = leadingCause(judge(recording, RecordedFaultsTest::asSeenFromAfar));
+
+        switch (cause) {
+            case "swap", "huge-pages" ->
+                assertThat(verdict).isIn("unknown", "big-value", "slow-command", "slow-script");
+            // This fault writes its log line with DEBUG, which from afar may as well be DEBUG SLEEP.
+            case "disk-io" -> assertThat(verdict).isIn("unknown", "slow-command");
+            case "aof-disk", "client-pause", "cpu-throttled", "cpu-contention", "process-stopped", "network" ->
+                assertThat(verdict).isIn(cause, "unknown");
+            default -> assertThat(verdict).isEqualTo(cause);
+        }
+    }
+
+    private static Evidence asSeenFromAfar(Evidence evidence) {
+        return evidence.toBuilder()
+                .clearThread()
+                .setHost(HostActivity.newBuilder()
+                        .setTcpRetransmits(evidence.getHost().getTcpRetransmits()))
+                .build();
     }
 
     private static Evidence withoutSlowlog(Evidence evidence) {
