@@ -13,10 +13,13 @@ import io.stallwatch.aggregator.store.Store;
 import io.stallwatch.aggregator.store.StoreException;
 import io.stallwatch.aggregator.store.rocks.RocksStore;
 import io.stallwatch.aggregator.web.Calls;
+import io.stallwatch.aggregator.web.Dashboard;
 import io.stallwatch.aggregator.web.Port;
 import io.stallwatch.aggregator.work.Chore;
 import io.stallwatch.aggregator.work.Clocks;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -24,6 +27,8 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 
 /** A running aggregator. */
 public final class Aggregator implements AutoCloseable {
@@ -95,16 +100,34 @@ public final class Aggregator implements AutoCloseable {
         reloaders.add(changed -> alerting.reload(changed.alerts()));
         BatchWriter writer = new BatchWriter(store, fleet, feed, clock, retention.longest());
         closers.push(writer::close);
+        // Notifications from before a restart may leave before the port is open.
+        alerting.linkTo(ownUrl("http", settings.port()));
         alerting.start(calls, writer::failure);
         startExpiry(store, clock);
         IngestStream.serve(calls, writer, clock, silentStreamLimit);
         Backups.serve(calls, store);
         Queries.serve(calls, store, fleet, feed, clock);
         Exporter exporter = new Exporter(store, fleet, feed, writer, alerting, clock);
-        Port open = Port.open(
-                settings.host(), settings.port(), calls, writer::failure, router -> exporter.serve(router, calls));
+        Port open = Port.open(settings.host(), settings.port(), calls, writer::failure, router -> {
+            exporter.serve(router, calls);
+            Dashboard.serve(router);
+        });
         closers.push(open::close);
         port = open.number();
+        alerting.linkTo(ownUrl("http", port));
+    }
+
+    /** An address that stands for all is no use in a link, so the machine's name takes its place. */
+    private String ownUrl(String scheme, int number) {
+        String name = host;
+        try {
+            name = InetAddress.getByName(host).isAnyLocalAddress()
+                    ? InetAddress.getLocalHost().getHostName()
+                    : host;
+        } catch (UnknownHostException e) {
+            Logger.getLogger(Aggregator.class.getName()).log(Level.FINE, "Links will name " + host, e);
+        }
+        return scheme + "://" + (name.contains(":") ? '[' + name + ']' : name) + ':' + number;
     }
 
     private void startExpiry(Store store, Clock clock) {

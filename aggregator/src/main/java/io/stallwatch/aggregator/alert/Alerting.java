@@ -35,6 +35,7 @@ public final class Alerting implements AutoCloseable {
     private final SurveyRules surveyRules;
     private final List<Chore> chores = new ArrayList<>();
     private volatile AlertSettings settings;
+    private String ownUrl = "";
     private long surveyedMicros;
     private long surveyPauseMicros;
     private long previousTookMicros;
@@ -72,6 +73,13 @@ public final class Alerting implements AutoCloseable {
     public synchronized void reload(AlertSettings changed) {
         settings = changed;
         outbox.use(changed.receivers());
+        linkTo(ownUrl);
+    }
+
+    /** Has notifications link to the aggregator's own URL, unless the settings name another. */
+    public synchronized void linkTo(String url) {
+        ownUrl = url;
+        outbox.linkTo(settings.dashboardUrl().isEmpty() ? url : settings.dashboardUrl());
     }
 
     public long firingCount() {

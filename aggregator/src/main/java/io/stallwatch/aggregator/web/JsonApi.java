@@ -5,6 +5,9 @@ import io.vertx.core.http.HttpMethod;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import io.vertx.ext.web.handler.BodyHandler;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.time.format.DateTimeFormatter;
 import java.util.Map;
 import java.util.Objects;
 import java.util.TreeMap;
@@ -28,6 +31,9 @@ final class JsonApi {
     /** The raw path must be the call's, so that no other spelling reaches a call past a check of the path. */
     private void admit(RoutingContext web) {
         web.response().putHeader("cache-control", "no-store").putHeader("x-content-type-options", "nosniff");
+        // The dashboard sets its clock by this.
+        web.response()
+                .putHeader("date", DateTimeFormatter.RFC_1123_DATE_TIME.format(ZonedDateTime.now(ZoneOffset.UTC)));
         JsonCall call = byPath.get(web.request().path());
         HttpMethod verb = web.request().method();
         if (call == null) {

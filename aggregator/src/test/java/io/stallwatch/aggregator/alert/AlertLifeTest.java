@@ -259,7 +259,8 @@ class AlertLifeTest {
                 routes,
                 usual.groupWait(),
                 usual.resolveAfter(),
-                Duration.ofSeconds(rules.length == 1 ? 100 : 3_600));
+                Duration.ofSeconds(rules.length == 1 ? 100 : 3_600),
+                "");
         running = new Running(AggregatorSettings.onLoopback(directory).withAlerts(settings), Duration.ofMinutes(1));
     }
 

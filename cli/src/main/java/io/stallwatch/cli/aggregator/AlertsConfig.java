@@ -40,7 +40,16 @@ final class AlertsConfig {
                         .toList(),
                 Choices.duration(alerts, "group_wait", "0s", "10m").orElse(usual.groupWait()),
                 Choices.duration(alerts, "resolve_after", "0s", "1d").orElse(usual.resolveAfter()),
-                Choices.duration(alerts, "repeat_interval", "1s", "30d").orElse(usual.repeatInterval()));
+                Choices.duration(alerts, "repeat_interval", "1s", "30d").orElse(usual.repeatInterval()),
+                alerts.value("dashboard_url", AlertsConfig::dashboardUrl).orElse(""));
+    }
+
+    private static String dashboardUrl(String text) {
+        URI url = Receiver.parseUrl(text);
+        if (url.getRawUserInfo() != null || url.getRawQuery() != null || url.getRawFragment() != null) {
+            throw new IllegalArgumentException("expected a URL such as https://HOST/PATH, with no user, ? or #");
+        }
+        return url.toASCIIString();
     }
 
     private static Optional<Receiver> receiver(Section section, Set<String> names) {

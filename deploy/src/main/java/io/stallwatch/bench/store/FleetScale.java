@@ -26,6 +26,7 @@ public final class FleetScale implements Callable<Integer> {
     private static final int MEASURED_SECONDS = 60;
 
     private static final int DOCTOR_SECONDS = 15;
+    private static final int WEB_SECONDS = 20;
     private static final long GIB = 1 << 30;
 
     @Option(names = "--probes", description = "Probes of ten instances each. Default: ${DEFAULT-VALUE}.")
@@ -39,7 +40,7 @@ public final class FleetScale implements Callable<Integer> {
     @Option(names = "--no-comparison", description = "Leave out the run of a tenth of the fleet.")
     private boolean alone;
 
-    private record Figures(double cores, long peakBytes, double waitMillis, List<Double> doctorMillis) {}
+    private record Figures(double cores, long peakBytes, double waitMillis, List<Double> doctorMillis, WebTimes web) {}
 
     @Override
     public Integer call() throws IOException {
@@ -57,6 +58,7 @@ public final class FleetScale implements Callable<Integer> {
                 "The doctor on the last hour, during ingest (2 s)",
                 "%s ms, run by run",
                 large.doctorMillis().stream().map(Math::round).toList());
+        large.web().note(card);
         if (!alone) {
             Figures small = run(simulation, probes / 10);
             double cpu = large.cores() / small.cores();
@@ -99,8 +101,14 @@ public final class FleetScale implements Callable<Integer> {
                                     .max()
                                     .orElseThrow()
                             / 1e6;
+            long peakBytes = Meters.peakResidentBytes(aggregator.process());
+            long webStart = start + WARM_UP_SECONDS + MEASURED_SECONDS + DOCTOR_SECONDS;
+            WebTimes web = WebTimes.measure(
+                    aggregator.address(),
+                    probeCount * INSTANCES_PER_PROBE,
+                    CompletableFuture.supplyAsync(() -> stream(simulation, feeders, webStart, WEB_SECONDS)));
             feeders.forEach(Feeder::close);
-            return new Figures(cores, Meters.peakResidentBytes(aggregator.process()), waitMillis, doctorMillis);
+            return new Figures(cores, peakBytes, waitMillis, doctorMillis, web);
         }
     }
 

@@ -44,6 +44,11 @@ public final class Outbox implements AutoCloseable {
         poster = new Poster(clock);
     }
 
+    /** Has notifications link to the dashboard at this URL. */
+    public void linkTo(String dashboardUrl) {
+        poster.linkTo(new Links(dashboardUrl.endsWith("/") ? dashboardUrl : dashboardUrl + '/'));
+    }
+
     /** Delivers to these receivers from now on. What waits for any other is given up. */
     public synchronized void use(List<Receiver> receivers) {
         Map<String, Courier> old = new HashMap<>(couriers);

@@ -32,23 +32,22 @@ final class Payloads {
 
     private Payloads() {}
 
-    static String of(Receiver receiver, StoredNotification notification, Instant now) {
+    static String of(Receiver receiver, StoredNotification notification, Links links, Instant now) {
         Wording wording = new Wording(notification);
         return switch (receiver.type()) {
-            case WEBHOOK -> webhook(receiver, wording).encode();
-            case SLACK -> slack(wording).encode();
-            case PAGERDUTY -> pagerDuty(receiver, wording).encode();
-            case ALERTMANAGER -> alertmanager(notification, now).encode();
+            case WEBHOOK -> webhook(receiver, wording, links).encode();
+            case SLACK -> slack(wording, links).encode();
+            case PAGERDUTY -> pagerDuty(receiver, wording, links).encode();
+            case ALERTMANAGER -> alertmanager(notification, links, now).encode();
         };
     }
 
-    private static JsonObject webhook(Receiver receiver, Wording wording) {
+    private static JsonObject webhook(Receiver receiver, Wording wording, Links links) {
         JsonArray alerts = new JsonArray();
         for (Alert alert : wording.notification().getAlertsList()) {
-            alerts.add(common(alert)
+            alerts.add(common(alert, links)
                     .put("status", alert.hasEndTime() ? "resolved" : "firing")
                     .put("endsAt", alert.hasEndTime() ? time(alert.getEndTime()) : "0001-01-01T00:00:00Z")
-                    .put("generatorURL", "")
                     .put("fingerprint", alert.getId()));
         }
         return new JsonObject()
@@ -62,21 +61,21 @@ final class Payloads {
                 .put(
                         "commonAnnotations",
                         object(Wording.annotations(wording.worst())).put("summary", wording.headline()))
-                .put("externalURL", "")
+                .put("externalURL", links.home())
                 .put("alerts", alerts);
     }
 
-    private static JsonArray alertmanager(StoredNotification notification, Instant now) {
+    private static JsonArray alertmanager(StoredNotification notification, Links links, Instant now) {
         JsonArray alerts = new JsonArray();
         for (Alert alert : notification.getAlertsList()) {
             Timestamp end = alert.hasEndTime() ? alert.getEndTime() : Timestamps.of(now.plus(ALERTMANAGER_LEASE));
-            alerts.add(common(alert).put("endsAt", time(end)));
+            alerts.add(common(alert, links).put("endsAt", time(end)));
         }
         return alerts;
     }
 
     /** With markup off and these three characters escaped, no text can mention, link or format. */
-    private static JsonObject slack(Wording wording) {
+    private static JsonObject slack(Wording wording, Links links) {
         Alert worst = wording.worst();
         List<String> lines = new ArrayList<>();
         String state = wording.fires() ? Labels.of(worst.getSeverity()).toUpperCase(Locale.ROOT) : "RESOLVED";
@@ -86,6 +85,7 @@ final class Payloads {
                 lines.add(Amounts.count(worst.getStallCount(), "stall") + " since " + time(worst.getStartTime()) + '.');
             }
             worst.getAdviceList().stream().limit(2).forEach(advice -> lines.add("Fix: " + advice));
+            lines.add("Dashboard: " + links.to(worst));
             if (!worst.getStallId().isEmpty()) {
                 lines.add("More: stallwatch stalls --show " + worst.getStallId());
             }
@@ -102,7 +102,7 @@ final class Payloads {
                 .put("unfurl_media", false);
     }
 
-    private static JsonObject pagerDuty(Receiver receiver, Wording wording) {
+    private static JsonObject pagerDuty(Receiver receiver, Wording wording, Links links) {
         JsonObject event = new JsonObject()
                 .put("routing_key", receiver.secret())
                 .put("dedup_key", "stallwatch-" + wording.notification().getGroupId())
@@ -116,6 +116,7 @@ final class Payloads {
             summary = Wording.cut(summary, summary.length() * 9 / 10);
         }
         return event.put("client", "Stallwatch")
+                .put("client_url", links.to(worst))
                 .put(
                         "payload",
                         new JsonObject()
@@ -131,10 +132,11 @@ final class Payloads {
                                                 .put("labels", object(wording.commonLabels()))));
     }
 
-    private static JsonObject common(Alert alert) {
+    private static JsonObject common(Alert alert, Links links) {
         return new JsonObject()
                 .put("labels", object(new TreeMap<>(alert.getLabelsMap())))
                 .put("annotations", object(Wording.annotations(alert)))
+                .put("generatorURL", links.to(alert))
                 .put("startsAt", time(alert.getStartTime()));
     }
 

@@ -37,17 +37,22 @@ final class Poster {
     private static final int ANSWER_LENGTH = 200;
 
     private final Clock clock;
+    private volatile Links links = new Links("/");
     private @Nullable HttpClient client;
 
     Poster(Clock clock) {
         this.clock = clock;
     }
 
+    void linkTo(Links dashboard) {
+        links = dashboard;
+    }
+
     /** Completes normally, within the receiver's timeout and a second. */
     CompletableFuture<Answer> post(Receiver receiver, StoredNotification notification) {
         Instant now = clock.instant();
         String id = notification.getDelivery().getId();
-        String body = Payloads.of(receiver, notification, now);
+        String body = Payloads.of(receiver, notification, links, now);
         HttpRequest.Builder request = HttpRequest.newBuilder(target(receiver))
                 .timeout(receiver.timeout())
                 .header("content-type", "application/json")
