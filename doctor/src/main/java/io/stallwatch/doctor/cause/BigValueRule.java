@@ -28,20 +28,23 @@ final class BigValueRule extends CauseRule {
     @Override
     Optional<Claim> examine(Scene scene) {
         Window window = scene.window;
-        long networkBytes = window.excess(Metric.INPUT_BYTES) + window.excess(Metric.OUTPUT_BYTES);
+        // A big write may have arrived before the stall, which is then its copy to the AOF and the replicas.
+        long movedBytes = Math.max(
+                window.excess(Metric.INPUT_BYTES) + window.excess(Metric.OUTPUT_BYTES),
+                Math.max(window.growth(Metric.AOF_SIZE_BYTES), window.excess(Metric.REPLICATION_BYTES)));
         long commands = window.excess(Metric.COMMANDS);
         // A reply that is not yet written, or a request that is not yet whole, shows as memory.
         long bytes =
-                Math.max(networkBytes, Math.abs(window.growth(Metric.USED_MEMORY_BYTES))) - commands * ORDINARY_BYTES;
+                Math.max(movedBytes, Math.abs(window.growth(Metric.USED_MEMORY_BYTES))) - commands * ORDINARY_BYTES;
         long limitMicros = Math.max(0, bytes) * MICROS_PER_MB / MB;
         Optional<Call> moving =
                 scene.call(call -> (call.kind() == CommandKind.MOVES_VALUES || ALSO.contains(call.command()))
                         && call.micros() <= limitMicros);
-        // With no slow call, the time went on the socket. Many commands sharing the bytes are a queue instead.
-        boolean onSocket = networkBytes * 2 >= bytes
+        // With no slow call, the time went on a socket or file. Many commands sharing the bytes are a queue instead.
+        boolean betweenCalls = movedBytes * 2 >= bytes
                 && fewCommands(window)
                 && scene.call(call -> true).isEmpty();
-        if (moving.isEmpty() && !onSocket) {
+        if (moving.isEmpty() && !betweenCalls) {
             return Optional.empty();
         }
         long micros = moving.map(scene::claim).orElse(0L);

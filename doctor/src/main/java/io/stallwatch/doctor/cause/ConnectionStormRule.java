@@ -32,7 +32,10 @@ final class ConnectionStormRule extends CauseRule {
         if (floodMicros > limitMicros) {
             return Optional.empty();
         }
-        long micros = scene.claimBetweenCalls(limitMicros);
+        long micros = scene.call(call -> call.command().equals("client|kill") && call.micros() <= limitMicros)
+                .map(scene::claim)
+                .orElse(0L);
+        micros += scene.claimBetweenCalls(limitMicros - micros);
         return Optional.of(new Claim(
                         micros,
                         Amounts.count(opened, "connection") + " opened and " + Amounts.count(closed)

@@ -117,7 +117,10 @@ final class TimeSplitter {
             return Part.STOPPED;
         }
         // A wait that has not ended is not booked yet.
-        return evidence.getOngoing() || evidence.getHost().getThrottledMicros() > 0 ? Part.CPU_WAIT : Part.UNEXPLAINED;
+        boolean queued = evidence.getOngoing()
+                || evidence.getHost().getThrottledMicros() > 0
+                || evidence.getHost().getCpuPressureMicros() >= runnableMicros / 2;
+        return queued ? Part.CPU_WAIT : Part.UNEXPLAINED;
     }
 
     /** Asleep may mean idle, or in a command that sleeps, or blocked on something that only ptrace rights would show. */
@@ -147,11 +150,17 @@ final class TimeSplitter {
 
     /** From afar, only the CPU time in INFO tells work from waiting. */
     private void bookCounters() {
+        long callMicros = calls.stream().mapToLong(Call::micros).max().orElse(0);
         book(Part.RUNNING, evidence.getBusyMicros() > 0 || evidence.getLoadingMicros() > 0 ? durationMicros : 0);
         double ordinaryMicros = window.usually(Metric.CPU_MICROS, window.freeMicros());
+        if (window.raw().getUsualPerSecondCount() == 0) {
+            // With no quiet second to go by, any CPU time that the slow calls did not take may lie outside the stall.
+            ordinaryMicros =
+                    (double) Math.min(window.freeMicros(), Math.max(0, window.delta(Metric.CPU_MICROS) - callMicros));
+        }
         long cpuMicros = window.has(Metric.CPU_MICROS)
                 ? window.share(window.delta(Metric.CPU_MICROS) - ordinaryMicros)
-                : calls.stream().mapToLong(Call::micros).max().orElse(0);
+                : callMicros;
         book(Part.RUNNING, Math.max(cpuMicros, sleepingCallMicros()));
     }
 

@@ -37,9 +37,9 @@ public final class Verdicts {
             new EvictionRule(),
             new PubsubFanoutRule(),
             new BigValueRule(),
+            new ConnectionStormRule(),
             new SlowCommandRule(),
             new DefragRule(),
-            new ConnectionStormRule(),
             new OverloadRule());
 
     /** A smaller share of the stall is not worth a mention. */

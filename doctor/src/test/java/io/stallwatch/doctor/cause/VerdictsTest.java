@@ -151,6 +151,34 @@ class VerdictsTest {
         assertThat(verdict.getCause()).isEqualTo("unknown");
     }
 
+    @Test
+    void aBigWriteThatArrivedEarlierShowsInTheAof() throws Exception {
+        Verdict verdict = judge(RUNNING, """
+                commands { command: "set" calls: 1 micros: 20 }
+                after { key: "aof_size_bytes" value: 209715257 }
+                """);
+
+        assertThat(verdict.getCause()).isEqualTo("big-value");
+    }
+
+    @Test
+    void killingThousandsOfClientsIsAConnectionStorm() throws Exception {
+        Verdict verdict = judge(RUNNING, """
+                commands { command: "client|kill" calls: 1 micros: 390000 }
+                before { key: "clients" value: 8000 }
+                """);
+
+        assertThat(verdict.getCause()).isEqualTo("connection-storm");
+    }
+
+    @Test
+    void fromAfarAndWithNoQuietSecondCpuTimeIsNotTakenToLieInTheStall() throws Exception {
+        Verdict verdict =
+                judge("", "deltas { key: 'cpu_micros' value: 500000 } deltas { key: 'evicted_keys' value: 90000 }");
+
+        assertThat(verdict.getCause()).isEqualTo("unknown");
+    }
+
     private static Verdict judge(String evidence, String counters) throws TextFormat.ParseException {
         String window = counters.isEmpty() ? "" : "counters { window_micros: 1000000 " + counters + " }";
         Evidence parsed = TextFormat.parse("duration_micros: 400000 " + evidence + " " + window, Evidence.class);

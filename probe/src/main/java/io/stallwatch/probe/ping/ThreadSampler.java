@@ -48,8 +48,8 @@ final class ThreadSampler {
     /** A state is taken to last until the next sample. */
     void sample(long nowNanos) {
         // Only now is it certain that the previous sample came before the reply.
-        if (latestSpell != null && latestSpell.getState() == ThreadState.THREAD_STATE_SLEEPING) {
-            lastAsleepMicros = (latestNanos - firstNanos) / 1_000;
+        if (isAsleep()) {
+            lastAsleepMicros = Math.max(1, (latestNanos - firstNanos) / 1_000);
         }
         book(nowNanos);
         latestSpell = process.mainThread().map(this::spell).orElse(null);
@@ -69,11 +69,14 @@ final class ThreadSampler {
 
     /** What the thread did up to {@code endNanos}. Empty if the process has gone. */
     Optional<ThreadActivity> activity(long endNanos) {
-        book(endNanos);
+        // A thread that is seen asleep only in the last sample may just have replied.
+        if (!isAsleep() || lastAsleepMicros > 0) {
+            book(endNanos);
+        }
         return process.schedStat()
                 .flatMap(sched -> process.mainThread().map(last -> {
                     ThreadActivity.Builder activity = ThreadActivity.newBuilder()
-                            .setObservedMicros((latestNanos - firstNanos) / 1_000)
+                            .setObservedMicros(Math.max(0, endNanos - firstNanos) / 1_000)
                             .setRunningMicros(sched.runningMicros() - firstSched.runningMicros())
                             .setRunQueueMicros(sched.waitingMicros() - firstSched.waitingMicros())
                             .setUserMicros(last.userMicros() - first.userMicros())
@@ -86,6 +89,10 @@ final class ThreadSampler {
                             activity.addSpells(spell.toBuilder().setMicros(micros)));
                     return activity.build();
                 }));
+    }
+
+    private boolean isAsleep() {
+        return latestSpell != null && latestSpell.getState() == ThreadState.THREAD_STATE_SLEEPING;
     }
 
     private void book(long nowNanos) {
