@@ -52,7 +52,7 @@ final class ProcessFaults {
 
     static RedisServer big(Stage stage, String options) {
         RedisServer redis = stage.redis(options);
-        for (int blob = 0; blob < Math.max(1, Stage.affordableMegabytes(4_096) / 64); blob++) {
+        for (int blob = 0; blob < Math.max(1, Stage.affordableMegabytes(2_048) / 64); blob++) {
             redis.call("SETRANGE", "blob:" + blob, (64 << 20) - 64, "x");
         }
         return redis;
