@@ -3,8 +3,20 @@
 
 # The one port for probes, queries and HTTP. A change takes a restart.
 listen: 127.0.0.1:7390
-# insecure: false        # True allows plain text on an address other than loopback.
 # data_dir: /var/lib/stallwatch-aggregator
+
+# Any address but loopback needs TLS, and tokens or client certificates. "stallwatch init" makes them.
+# tokens_file: /etc/stallwatch/tokens                    # Roles and digests; no secret.
+# tls:                                                   # Turning it on or off takes a restart.
+#   cert_file: /etc/stallwatch/aggregator.crt
+#   key_file: ${CREDENTIALS_DIRECTORY}/aggregator.key    # Root puts it in /etc/stallwatch/credentials.
+#   client_ca_file: /etc/stallwatch/ca.crt               # Accepts the client certificates that this CA signed.
+#   clients:                                             # Their roles, by common name. Unset, all may ingest.
+#     ingest: ['*']
+#     read: [grafana]
+#     admin: [ops]
+# allowed_hosts: [stallwatch.example.com]                # Names by which browsers come through a proxy.
+# insecure: false                                        # True allows any address without TLS or tokens.
 
 # retention:
 #   seconds: 2d

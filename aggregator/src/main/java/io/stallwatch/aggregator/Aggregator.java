@@ -75,10 +75,14 @@ public final class Aggregator implements AutoCloseable {
         return (host.contains(":") ? '[' + host + ']' : host) + ':' + port;
     }
 
-    /** Applies what can change while it runs, which is all but the address and the data directory. */
+    /**
+     * Applies what can change while it runs, which is all but the address and the data directory.
+     *
+     * @throws IllegalArgumentException if this would turn TLS on or off
+     */
     public void reload(AggregatorSettings settings) {
-        retention = settings.retention();
         reloaders.forEach(reloader -> reloader.accept(settings));
+        retention = settings.retention();
     }
 
     @Override
@@ -108,11 +112,13 @@ public final class Aggregator implements AutoCloseable {
         Backups.serve(calls, store);
         Queries.serve(calls, store, fleet, feed, clock);
         Exporter exporter = new Exporter(store, fleet, feed, writer, alerting, clock);
-        Port open = Port.open(settings.host(), settings.port(), calls, writer::failure, router -> {
+        Port open = Port.open(settings.host(), settings.port(), settings.security(), calls, writer::failure, router -> {
             exporter.serve(router, calls);
             Dashboard.serve(router);
         });
         closers.push(open::close);
+        // First, since it may refuse, and then nothing must have changed.
+        reloaders.add(0, changed -> open.reload(changed.security()));
         port = open.number();
         alerting.linkTo(ownUrl("http", port));
     }

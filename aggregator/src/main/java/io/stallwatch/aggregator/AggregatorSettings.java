@@ -2,6 +2,7 @@ package io.stallwatch.aggregator;
 
 import io.stallwatch.aggregator.alert.AlertSettings;
 import io.stallwatch.aggregator.alert.delivery.Receiver;
+import io.stallwatch.aggregator.security.SecuritySettings;
 import io.stallwatch.aggregator.store.Retention;
 import java.net.URI;
 import java.nio.file.Path;
@@ -11,18 +12,29 @@ import java.nio.file.Path;
  *
  * @param port 0 for any free one
  */
-public record AggregatorSettings(String host, int port, Path dataDirectory, Retention retention, AlertSettings alerts) {
+public record AggregatorSettings(
+        String host,
+        int port,
+        Path dataDirectory,
+        Retention retention,
+        AlertSettings alerts,
+        SecuritySettings security) {
     /** On a free port of the loopback address, with the defaults. */
     public static AggregatorSettings onLoopback(Path dataDirectory) {
-        return new AggregatorSettings("127.0.0.1", 0, dataDirectory, Retention.DEFAULT, AlertSettings.DEFAULT);
+        return new AggregatorSettings(
+                "127.0.0.1", 0, dataDirectory, Retention.DEFAULT, AlertSettings.DEFAULT, SecuritySettings.NONE);
     }
 
     public AggregatorSettings withPort(int newPort) {
-        return new AggregatorSettings(host, newPort, dataDirectory, retention, alerts);
+        return new AggregatorSettings(host, newPort, dataDirectory, retention, alerts, security);
     }
 
     public AggregatorSettings withAlerts(AlertSettings newAlerts) {
-        return new AggregatorSettings(host, port, dataDirectory, retention, newAlerts);
+        return new AggregatorSettings(host, port, dataDirectory, retention, newAlerts, security);
+    }
+
+    public AggregatorSettings withSecurity(SecuritySettings newSecurity) {
+        return new AggregatorSettings(host, port, dataDirectory, retention, alerts, newSecurity);
     }
 
     /** As {@code --webhook URL} with no secret. */

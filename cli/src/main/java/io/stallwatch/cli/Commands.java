@@ -19,6 +19,7 @@ final class Commands {
                     "aggregator.AggregatorCommand",
                     "Keep what probes send, answer queries and send alerts."),
             new Entry("probe", "probe.ProbeCommand", "Watch Redis servers and send what it measures to an aggregator."),
+            new Entry("init", "init.InitCommand", "Make a private CA, a certificate and tokens for a fleet."),
             new Entry("config", "tools.ConfigCommand", "Check a configuration file."),
             new Entry("backup", "backup.BackupCommand", "Copy the store of a running aggregator."),
 

@@ -17,17 +17,25 @@ final class CallFailure {
                 status.getDescription(), status.getCode().name()));
         String aggregator = "the aggregator at " + endpoint;
         return switch (status.getCode()) {
-            case UNAUTHENTICATED ->
-                aggregator
-                        + (hasToken
-                                ? " does not know this token; use one from its tokens file"
-                                : " wants a token; give one with --token-file");
+            case UNAUTHENTICATED -> aggregator + unauthenticated(endpoint, hasToken, said);
             case PERMISSION_DENIED -> aggregator + " refused: " + said;
             case DEADLINE_EXCEEDED -> aggregator + " did not answer in time";
             case UNIMPLEMENTED -> endpoint + " lacks this call: it is an older aggregator, or another program";
             case UNAVAILABLE, UNKNOWN, INTERNAL -> transport(endpoint, said, causes(status));
             default -> said;
         };
+    }
+
+    private static String unauthenticated(Endpoint endpoint, boolean hasToken, String said) {
+        if (endpoint.hasClientCertificate()) {
+            return " does not accept this client certificate" + (hasToken ? " or token" : "")
+                    + "; its client_ca_file must hold the CA that signed the certificate";
+        } else if (said.contains("client certificate")) {
+            return " wants a client certificate; give one with --cert-file and --key-file";
+        }
+        return hasToken
+                ? " does not know this token; use one whose digest is in its tokens file"
+                : " wants a token; give one with --token-file";
     }
 
     /** The JDK and Netty tell these apart only by class name and wording, and Netty's classes are shaded. */

@@ -99,6 +99,10 @@ public final class Endpoint {
         return tls != null;
     }
 
+    boolean hasClientCertificate() {
+        return tls != null && tls.certificate() != null;
+    }
+
     /**
      * Opens a channel, which connects on its first call.
      *

@@ -1,5 +1,8 @@
 package io.stallwatch.aggregator.web;
 
+import io.stallwatch.aggregator.security.Guard;
+import io.stallwatch.aggregator.security.SecuritySettings;
+import io.stallwatch.aggregator.security.Tls;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.file.FileSystemOptions;
@@ -16,6 +19,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.logging.Level;
@@ -29,11 +33,15 @@ public final class Port implements AutoCloseable {
     private static final int IDLE_SECONDS = 600;
 
     private final Vertx vertx;
-    private final int number;
+    private final HttpServer server;
+    private final Tls tls;
+    private final Guard guard;
 
-    private Port(Vertx vertx, int number) {
+    private Port(Vertx vertx, HttpServer server, Tls tls, Guard guard) {
         this.vertx = vertx;
-        this.number = number;
+        this.server = server;
+        this.tls = tls;
+        this.guard = guard;
     }
 
     /**
@@ -43,33 +51,49 @@ public final class Port implements AutoCloseable {
      * @param routes adds further HTTP routes
      */
     public static Port open(
-            String host, int number, Calls calls, Supplier<Optional<String>> failure, Consumer<Router> routes)
+            String host,
+            int number,
+            SecuritySettings security,
+            Calls calls,
+            Supplier<Optional<String>> failure,
+            Consumer<Router> routes)
             throws IOException {
-        SocketAddress address =
-                SocketAddress.inetSocketAddress(new InetSocketAddress(InetAddress.getByName(host), number));
+        InetAddress bound = InetAddress.getByName(host);
+        SocketAddress address = SocketAddress.inetSocketAddress(new InetSocketAddress(bound, number));
+        Guard guard = new Guard(host, bound.isLoopbackAddress(), security);
+        Tls tls = new Tls(security);
+        HttpServerOptions options = tls.configure(new HttpServerOptions()
+                .setIdleTimeout(IDLE_SECONDS)
+                .setTcpKeepAlive(true)
+                .setAcceptBacklog(4096));
         Vertx vertx = Vertx.vertx(new VertxOptions()
                 .setEventLoopPoolSize(1)
                 .setWarningExceptionTime(Long.MAX_VALUE)
                 .setFileSystemOptions(
                         new FileSystemOptions().setFileCachingEnabled(false).setClassPathResolvingEnabled(false)));
         Router router = Router.router(vertx);
+        router.route().order(Integer.MIN_VALUE).handler(web -> Gate.route(guard, web));
         new Health(calls, failure).serve(router);
         JsonApi.serve(router, calls);
         routes.accept(router);
         Reflection.serve(calls);
         GrpcIoServer grpc = GrpcIoServer.server(vertx, grpcOptions());
         calls.bind(grpc);
-        HttpServer server = vertx.createHttpServer(new HttpServerOptions()
-                        .setIdleTimeout(IDLE_SECONDS)
-                        .setTcpKeepAlive(true)
-                        .setAcceptBacklog(4096))
-                .exceptionHandler(problem -> LOG.log(Level.FINE, "A connection failed", problem))
-                .connectionHandler(connection ->
-                        connection.exceptionHandler(problem -> LOG.log(Level.FINE, "A connection failed", problem)))
-                .requestHandler(request -> (isGrpc(request) ? grpc : router).handle(request));
+        HttpServer server = vertx.createHttpServer(options)
+                .exceptionHandler(tls::onFailure)
+                .connectionHandler(connection -> guard.onConnection(
+                        connection.exceptionHandler(problem -> LOG.log(Level.FINE, "A connection failed", problem))))
+                .requestHandler(request -> {
+                    if (isGrpc(request)) {
+                        Gate.call(guard, request, grpc);
+                    } else {
+                        router.handle(request);
+                    }
+                });
+        vertx.setPeriodic(TimeUnit.DAYS.toMillis(1), unused -> tls.checkExpiry());
         try {
             server.listen(address).toCompletionStage().toCompletableFuture().get();
-            return new Port(vertx, server.actualPort());
+            return new Port(vertx, server, tls, guard);
         } catch (ExecutionException | InterruptedException e) {
             vertx.close().await();
             throw e.getCause() instanceof IOException problem ? problem : new IOException(e);
@@ -77,7 +101,13 @@ public final class Port implements AutoCloseable {
     }
 
     public int number() {
-        return number;
+        return server.actualPort();
+    }
+
+    /** Takes new certificates and tokens. Throws IllegalArgumentException if they would turn TLS on or off. */
+    public void reload(SecuritySettings security) {
+        tls.reload(server, security);
+        guard.reload(security);
     }
 
     @Override

@@ -53,12 +53,14 @@ final class AggregatorCommand implements Callable<Integer> {
     @Option(names = "--config", paramLabel = "FILE", description = "A YAML configuration file.")
     private @Nullable Path configFile;
 
-    @Option(names = "--insecure", description = "Allow plain text on an address other than loopback.")
+    @Option(names = "--insecure", description = "Allow an address other than loopback without TLS, or without tokens.")
     private boolean insecure;
 
     @Override
     public Integer call() throws InterruptedException {
-        AggregatorSettings settings = settings();
+        AggregatorConfig config = config();
+        AggregatorSettings settings = settings(config);
+        requireProtection(settings, config);
         try (Signals signals = Signals.watch();
                 Aggregator aggregator = start(settings)) {
             signals.onReload(() -> reload(aggregator, settings));
@@ -70,8 +72,15 @@ final class AggregatorCommand implements Callable<Integer> {
     }
 
     private void reload(Aggregator aggregator, AggregatorSettings running) {
-        AggregatorSettings settings = settings();
-        aggregator.reload(settings);
+        AggregatorConfig config = config();
+        AggregatorSettings settings = settings(config);
+        // The port stays where it is, whatever the file says now.
+        requireProtection(running, config);
+        try {
+            aggregator.reload(settings);
+        } catch (IllegalArgumentException e) {
+            throw CommandFailure.badInput(String.valueOf(e.getMessage()), e);
+        }
         LOG.info("Reloaded the configuration");
         if (!settings.host().equals(running.host())
                 || settings.port() != running.port()
@@ -80,20 +89,43 @@ final class AggregatorCommand implements Callable<Integer> {
         }
     }
 
-    private AggregatorSettings settings() {
-        AggregatorConfig config = configFile == null
+    private AggregatorConfig config() {
+        return configFile == null
                 ? ConfigFile.defaults(AggregatorConfig::from)
                 : ConfigFile.read(configFile, AggregatorConfig::from);
-        ListenAddress address = listenFlag().orElse(config.listen);
-        if (!isLoopback(address) && !insecure && !config.insecure) {
-            throw CommandFailure.badInput(address + " is not a loopback address, and anyone who can reach it could read"
-                    + " and write in plain text; add --insecure if the network is trusted");
+    }
+
+    private void requireProtection(AggregatorSettings listening, AggregatorConfig config) {
+        ListenAddress address = new ListenAddress(listening.host(), listening.port());
+        boolean encrypts = config.security.encrypts();
+        boolean authenticates = config.security.authenticates();
+        if (isLoopback(address) || (encrypts && authenticates)) {
+            return;
         }
+        String exposure = address + " is not a loopback address, and "
+                + (authenticates
+                        ? "without TLS, tokens and data cross the network in plain text"
+                        : "without " + (encrypts ? "" : "TLS and ")
+                                + "tokens, anyone who can reach it can read and write");
+        if (!insecure && !config.insecure) {
+            throw CommandFailure.badInput(
+                    exposure + "; 'stallwatch init' sets up both, or add --insecure if the network is trusted");
+        }
+        LOG.warning(exposure);
+    }
+
+    private AggregatorSettings settings(AggregatorConfig config) {
+        ListenAddress address = listenFlag().orElse(config.listen);
         Path directory = Optional.ofNullable(dataDirectory)
                 .or(() -> config.dataDirectory)
                 .orElseThrow(() -> CommandFailure.badInput("name a data directory with --data-dir DIR, or data_dir"));
         return new AggregatorSettings(
-                address.host(), address.port(), directory, config.retention, withWebhook(config.alerts));
+                address.host(),
+                address.port(),
+                directory,
+                config.retention,
+                withWebhook(config.alerts),
+                config.security);
     }
 
     private AlertSettings withWebhook(AlertSettings alerts) {

@@ -1,6 +1,7 @@
 package io.stallwatch.cli.aggregator;
 
 import io.stallwatch.aggregator.alert.AlertSettings;
+import io.stallwatch.aggregator.security.SecuritySettings;
 import io.stallwatch.aggregator.store.Retention;
 import io.stallwatch.cli.config.Section;
 import java.nio.file.Path;
@@ -14,6 +15,7 @@ public final class AggregatorConfig {
     final ListenAddress listen;
     final Optional<Path> dataDirectory;
     final boolean insecure;
+    final SecuritySettings security;
     final Retention retention;
     final AlertSettings alerts;
 
@@ -21,6 +23,7 @@ public final class AggregatorConfig {
         listen = file.value("listen", ListenAddress::parse).orElse(ListenAddress.DEFAULT);
         dataDirectory = file.path("data_dir");
         insecure = file.flag("insecure").orElse(false);
+        security = SecurityConfig.from(file);
         retention = retention(file.section("retention"));
         alerts = AlertsConfig.from(file.section("alerts"));
     }
