@@ -2,12 +2,19 @@ package io.stallwatch.client;
 
 import io.grpc.Status;
 import io.stallwatch.vocabulary.UserText;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 
 /** Turns a failed call into one line for people. */
 final class CallFailure {
     private static final int MAX_CAUSES = 16;
+    private static final List<String> HUNG_UP = List.of(
+            "first received frame was not settings",
+            "unknown reason",
+            "connection reset",
+            "broken pipe",
+            "closedchannel");
 
     private CallFailure() {}
 
@@ -58,11 +65,20 @@ final class CallFailure {
             return aggregator + " wants a client certificate that its CA signed and that has not expired";
         } else if (causes.contains("notsslrecord") || causes.contains("wrong_version_number")) {
             return aggregator + " does not speak TLS; turn TLS on there, or off here";
-        } else if (causes.contains("first received frame was not settings") || causes.contains("unknown reason")) {
-            return aggregator + " closed the connection"
-                    + (endpoint.usesTls() ? "; check that it speaks TLS" : "; if it uses TLS, give --ca-file");
+        } else if (HUNG_UP.stream().anyMatch(causes::contains)) {
+            return aggregator + " closed the connection; " + whyHungUp(endpoint);
+        } else if (causes.contains("after goaway")) {
+            return aggregator + " ended the connection, as it does when it stops or takes back a token";
         }
         return "cannot reach " + aggregator + ": " + said;
+    }
+
+    /** A peer that hangs up in mid-handshake may do so before its alert is read. */
+    private static String whyHungUp(Endpoint endpoint) {
+        if (endpoint.hasClientCertificate()) {
+            return "check that it speaks TLS, and that this client certificate has not expired";
+        }
+        return endpoint.usesTls() ? "check that it speaks TLS" : "if it uses TLS, give --ca-file";
     }
 
     private static String causes(Status status) {
