@@ -84,7 +84,8 @@ public final class Pinger implements AutoCloseable {
                 timer.beforePing(dueNanos);
                 open.send(PING);
                 served |= take(open.read(), served);
-                dueNanos += intervalNanos * (1 + Math.max(0, System.nanoTime() - dueNanos) / intervalNanos);
+                // After a stall the next PING goes at once, so that the start of one that follows is not missed.
+                dueNanos = Math.max(dueNanos + intervalNanos, System.nanoTime());
             }
         } catch (RefusedException e) {
             timer.finished();
