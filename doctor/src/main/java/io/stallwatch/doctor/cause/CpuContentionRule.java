@@ -12,6 +12,9 @@ final class CpuContentionRule extends CauseRule {
     /** Less than this is not what kept the server waiting. */
     private static final int BUSY_PERCENT = 10;
 
+    /** A process that was last seen on another core is blamed only if it used this much. */
+    private static final int HOG_PERCENT = 50;
+
     CpuContentionRule() {
         super(Cause.CPU_CONTENTION, Needs.THREAD);
     }
@@ -24,6 +27,8 @@ final class CpuContentionRule extends CauseRule {
         boolean pinned = allowed.size() == 1 && scene.instance.getProbeHost().getCpuCount() > 1;
         Optional<Neighbour> hog = scene.evidence.getHost().getNeighboursList().stream()
                 .filter(other -> other.getPid() != pid && other.getCpuPercent() >= BUSY_PERCENT)
+                .filter(other ->
+                        other.getCpu() == scene.evidence.getThread().getCpu() || other.getCpuPercent() >= HOG_PERCENT)
                 .filter(other -> !pinned || allowed.contains(other.getCpu()) || other.getCpuPercent() > 100)
                 .max(Comparator.comparing(Neighbour::getRealTime)
                         .thenComparing(other ->

@@ -13,6 +13,9 @@ final class SlowCommandRule extends CauseRule {
     /** What the probe calls its own connections. */
     private static final String PROBE = "stallwatch";
 
+    /** A command that only moves its arguments needs at least this much of them to take milliseconds. */
+    private static final long LONG_ARGUMENTS_BYTES = 100_000;
+
     SlowCommandRule() {
         super(Cause.SLOW_COMMAND, Needs.COUNTERS);
     }
@@ -20,7 +23,7 @@ final class SlowCommandRule extends CauseRule {
     @Override
     Optional<Claim> examine(Scene scene) {
         // A transaction that is mostly one command is that command's doing.
-        Optional<Call> longest = scene.call(SlowCommandRule::canBeSlow)
+        Optional<Call> longest = scene.call(other -> canBeSlow(other, scene.window))
                 .map(call -> scene.call(inner -> call.command().equals("exec")
                                 && !inner.equals(call)
                                 && inner.micros() * Window.TOLERANCE >= call.micros())
@@ -47,9 +50,9 @@ final class SlowCommandRule extends CauseRule {
                                         "Put a few hundred commands in each transaction at most; EXEC runs them all at once.")
                                 : CommandAdvice.insteadOf(call.key(), scene.instance));
         long allMicros = micros;
-        for (Optional<Call> other = scene.call(SlowCommandRule::canBeSlow);
+        for (Optional<Call> other = scene.call(next -> canBeSlow(next, scene.window));
                 other.isPresent();
-                other = scene.call(SlowCommandRule::canBeSlow)) {
+                other = scene.call(next -> canBeSlow(next, scene.window))) {
             long otherMicros = scene.claim(other.get());
             allMicros += otherMicros;
             claim.becauseIf(
@@ -60,7 +63,11 @@ final class SlowCommandRule extends CauseRule {
     }
 
     /** A command that does the same few steps whatever the data is slow only when something else holds it up. */
-    private static boolean canBeSlow(Call call) {
+    private static boolean canBeSlow(Call call, Window window) {
+        if (call.kind() == CommandKind.MOVES_VALUES) {
+            long bytes = window.excess(Metric.INPUT_BYTES) + window.excess(Metric.OUTPUT_BYTES);
+            return Math.max(bytes, Math.abs(window.growth(Metric.USED_MEMORY_BYTES))) >= LONG_ARGUMENTS_BYTES;
+        }
         return call.kind() != CommandKind.CONSTANT || call.command().equals("info");
     }
 }

@@ -179,6 +179,14 @@ class VerdictsTest {
         assertThat(verdict.getCause()).isEqualTo("unknown");
     }
 
+    @Test
+    void aQuickCommandWithASmallValueIsNotBlamed() throws Exception {
+        String push = "commands { command: 'lpush' calls: 1 micros: 390000 } deltas { key: 'input_bytes' value: %d }";
+
+        assertThat(judge(RUNNING, push.formatted(900)).getCause()).isEqualTo("unknown");
+        assertThat(judge(RUNNING, push.formatted(9_000_000)).getCause()).isEqualTo("slow-command");
+    }
+
     private static Verdict judge(String evidence, String counters) throws TextFormat.ParseException {
         String window = counters.isEmpty() ? "" : "counters { window_micros: 1000000 " + counters + " }";
         Evidence parsed = TextFormat.parse("duration_micros: 400000 " + evidence + " " + window, Evidence.class);
