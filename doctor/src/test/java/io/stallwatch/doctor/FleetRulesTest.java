@@ -93,6 +93,27 @@ class FleetRulesTest {
                 .isEmpty();
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "PROCESS_STOPPED,UNKNOWN,10,false",
+        "PROCESS_STOPPED,CPU_CONTENTION,10,false",
+        "AOF_DISK,UNKNOWN,10,false",
+        "PROCESS_STOPPED,PROCESS_STOPPED,700,true",
+        "AOF_DISK,AOF_DISK,10,true"
+    })
+    void aLongStallIsSharedOnlyWithThoseOfALikeLengthOrOfAContendedResource(
+            Cause cause, Cause othersCause, long othersMillis, boolean shared) {
+        Finding first = Sample.diagnose(
+                        new Sample("h:1").stall(5, 800, cause),
+                        new Sample("h:2").stall(5.1, othersMillis, othersCause),
+                        new Sample("h:3").stall(5.1, othersMillis, othersCause))
+                .getFindings(0);
+
+        assertThat(first.getCause()).isEqualTo(cause.id());
+        assertThat(first.getRule()).isEqualTo(shared ? "shared-host" : "stalls");
+        assertThat(first.getInstancesList()).hasSize(shared ? 3 : 1).startsWith("h:1");
+    }
+
     @Test
     void oneCommandOnManyHostsAtOnceIsAFleetWideTrigger() {
         IntFunction<Sample[]> spacedBy = seconds -> IntStream.range(0, 3)

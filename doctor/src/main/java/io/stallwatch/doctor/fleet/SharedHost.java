@@ -25,19 +25,21 @@ import java.util.stream.Stream;
 final class SharedHost implements FleetRule {
     private static final long TOGETHER_MICROS = 50_000;
     private static final int MAX_HISTORIES = 30;
+    private static final int COMPARABLE_FACTOR = 4;
 
-    /** What a neighbour can do to a server. One that is busy with its own work is nobody's victim. */
-    private static final Set<String> INFLICTED = Stream.of(
+    /** Waits for something that the host shares out, which can hold up one server far longer than the next. */
+    private static final Set<String> CONTENDED = Stream.of(
                     Cause.CPU_CONTENTION,
                     Cause.CPU_THROTTLED,
                     Cause.HOST_STALL,
                     Cause.SWAP,
                     Cause.AOF_DISK,
-                    Cause.DISK_IO,
-                    Cause.PROCESS_STOPPED,
-                    Cause.UNKNOWN)
+                    Cause.DISK_IO)
             .map(Cause::id)
             .collect(Collectors.toSet());
+
+    /** Causes that say nothing of the host, so that only a like length ties such a stall to another. */
+    private static final Set<String> UNEXPLAINED = Set.of(Cause.PROCESS_STOPPED.id(), Cause.UNKNOWN.id());
 
     /** Who did it, in words, and the instance that is or owns the culprit, if one does. */
     private record Blame(String who, String instance, String advice) {
@@ -51,8 +53,9 @@ final class SharedHost implements FleetRule {
 
     @Override
     public List<Note> examine(Ward ward) {
+        // A server that is busy with its own work is nobody's victim.
         List<Stall> inflicted = ward.untoldStalls().stream()
-                .filter(stall -> INFLICTED.contains(stall.getCause()))
+                .filter(stall -> CONTENDED.contains(stall.getCause()) || UNEXPLAINED.contains(stall.getCause()))
                 .toList();
         Map<String, Set<Instant>> saving = new HashMap<>();
         List<Note> notes = new ArrayList<>();
@@ -60,8 +63,7 @@ final class SharedHost implements FleetRule {
         StallGroup.by(inflicted, ward::hostOf).forEach((host, stalls) -> {
             List<InstanceFacts> residents = ward.byHost().getOrDefault(host, List.of());
             Map<Blame, List<Stall>> byBlame = new LinkedHashMap<>();
-            for (List<Stall> episode :
-                    residents.size() < 2 ? List.<List<Stall>>of() : StallGroup.episodes(stalls, TOGETHER_MICROS)) {
+            for (List<Stall> episode : residents.size() < 2 ? List.<List<Stall>>of() : sharedEpisodes(stalls)) {
                 boolean several =
                         episode.stream().map(Stall::getInstance).distinct().count() > 1;
                 Blame blame = named(episode, residents)
@@ -78,6 +80,24 @@ final class SharedHost implements FleetRule {
         });
         ward.markTold(told);
         return notes;
+    }
+
+    /** Runs of stalls that overlap in time, each cut down to those that can have the cause of its longest. */
+    private static List<List<Stall>> sharedEpisodes(List<Stall> oldestFirst) {
+        List<List<Stall>> shared = new ArrayList<>();
+        for (List<Stall> episode : StallGroup.episodes(oldestFirst, TOGETHER_MICROS)) {
+            Stall longest = new StallGroup(episode).worst();
+            Map<Boolean, List<Stall>> alike =
+                    episode.stream().collect(Collectors.partitioningBy(stall -> canShare(longest, stall)));
+            shared.add(alike.getOrDefault(true, List.of()));
+            shared.addAll(sharedEpisodes(alike.getOrDefault(false, List.of())));
+        }
+        return shared;
+    }
+
+    private static boolean canShare(Stall longest, Stall other) {
+        return (CONTENDED.contains(longest.getCause()) && CONTENDED.contains(other.getCause()))
+                || other.getDurationMicros() * COMPARABLE_FACTOR >= longest.getDurationMicros();
     }
 
     /** The process that the longest stall's verdict names, told as an instance or its save if it is one. */
