@@ -88,7 +88,7 @@ final class Attribution {
         } else if (!incident.isCall() || incident.bulky) {
             return false;
         } else if (incident.commandKind() == CommandKind.MOVES_VALUES) {
-            return scattered || holdup.isPresent();
+            return scattered || holdup.isPresent() || incident.smallWrite;
         }
         // If trivial commands took as long, this one's time proves nothing about it.
         return incident.micros <= 2 * innocentMicros
@@ -100,6 +100,10 @@ final class Attribution {
     private void blameAnother(Incident incident, String account, Verdict.Builder verdict) {
         Optional<Finding> suspect = incident.witness.equals(Witnesses.CLIENT) ? likeliest : holdup;
         String innocence = incident.isCall() ? ", but only because the whole server was held up" : "";
+        if (incident.smallWrite && !scattered && suspect.isEmpty()) {
+            innocence = ", though its arguments are small";
+            verdict.addEvidence("It may have replaced a big key or grown a table, or the whole server was held up.");
+        }
         verdict.setCause(suspect.map(Finding::getCause).orElse(Cause.UNKNOWN.id()))
                 .setSummary(account
                         + innocence

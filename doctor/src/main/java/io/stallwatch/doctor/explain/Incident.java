@@ -31,6 +31,9 @@ final class Incident {
     /** Whether the slow log cut off much of the call's arguments. */
     boolean bulky;
 
+    /** Whether the call only writes its arguments, and the slow log shows them whole: then no big value moved. */
+    boolean smallWrite;
+
     long otherCount;
     long otherMicros;
 
