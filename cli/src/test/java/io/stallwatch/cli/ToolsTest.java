@@ -52,6 +52,17 @@ class ToolsTest {
     }
 
     @Test
+    void theShortestCheckStillMeasuresItsServer() {
+        try (RedisServer server = RedisServer.start()) {
+            DiagnoseResponse.Builder report = Outcome.of(
+                            "check", "--redis", server.url(), "--for", "1s", "--format", "json")
+                    .json(DiagnoseResponse.newBuilder());
+
+            assertThat(rules(report, server)).contains("monitor-off");
+        }
+    }
+
+    @Test
     void checkTakesRedisCliFlagsAndSaysWhenThePasswordIsWrong() {
         try (RedisServer server = RedisServer.start()) {
             server.call("CONFIG", "SET", "requirepass", "007");

@@ -37,6 +37,8 @@ import picocli.CommandLine.Spec;
                 "Run it on the server's own host to see the most. It changes nothing; Ctrl-C ends it early, with a report.")
 final class CheckCommand implements Callable<Integer> {
     private static final long HOUR_SECONDS = 3_600;
+    private static final Duration FIRST_REPORT_LIMIT = Duration.ofSeconds(30);
+    private static final Duration POLL = Duration.ofMillis(100);
 
     @Spec
     private CommandSpec command;
@@ -64,9 +66,12 @@ final class CheckCommand implements Callable<Integer> {
         }
         Recording recording = new Recording(length);
         Instant start = Instant.now();
-        watch(urls, recording);
+        watch(urls, earlier.size(), recording);
         Instant end = Instant.now();
         FleetFacts facts = recording.facts(start, end, earlier);
+        if (facts.instances().isEmpty()) {
+            throw CommandFailure.unreachable("the check ended before any server was measured; run it again");
+        }
         LatencyHistogram pings = new LatencyHistogram();
         facts.instances().forEach(instance -> pings.add(instance.readings().ping()));
         return output.print(
@@ -79,14 +84,21 @@ final class CheckCommand implements Callable<Integer> {
                 Doctor.diagnose(facts));
     }
 
-    private void watch(List<RedisUrl> urls, Recording recording) throws InterruptedException {
+    private void watch(List<RedisUrl> urls, int serverCount, Recording recording) throws InterruptedException {
         try (Signals signals = Signals.watch();
                 Progress progress = new Progress(command)) {
             Probe probe = Probe.start(ProbeSettings.of(urls), recording::add);
             try (probe) {
+                // On a busy host the probe takes seconds to start, and those must not count as watching.
+                long limitNanos = System.nanoTime() + FIRST_REPORT_LIMIT.toNanos();
+                while (recording.instanceCount() < serverCount && System.nanoTime() - limitNanos < 0) {
+                    if (signals.awaitStop(POLL)) {
+                        return;
+                    }
+                }
                 long startNanos = System.nanoTime();
                 for (Duration spent = Duration.ZERO;
-                        spent.compareTo(length) < 0 && !signals.awaitStop(Duration.ofMillis(100));
+                        spent.compareTo(length) < 0 && !signals.awaitStop(POLL);
                         spent = Duration.ofNanos(System.nanoTime() - startNanos)) {
                     long seconds = spent.toSeconds();
                     progress.show(() -> "Watching: " + seconds + " of " + length.toSeconds() + " s, "

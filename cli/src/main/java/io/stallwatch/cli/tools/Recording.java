@@ -68,6 +68,12 @@ final class Recording implements History {
         }
     }
 
+    synchronized long instanceCount() {
+        return tracks.values().stream()
+                .filter(track -> !track.instance.getId().isEmpty())
+                .count();
+    }
+
     synchronized int stallCount() {
         return tracks.values().stream().mapToInt(track -> track.stalls.size()).sum();
     }
