@@ -12,6 +12,7 @@ import io.stallwatch.aggregator.work.Chore;
 import io.stallwatch.aggregator.work.Clocks;
 import io.stallwatch.v1.AlertServiceGrpc;
 import io.stallwatch.v1.ReceiverState;
+import java.lang.management.ManagementFactory;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -38,7 +39,7 @@ public final class Alerting implements AutoCloseable {
     private String ownUrl = "";
     private long surveyedMicros;
     private long surveyPauseMicros;
-    private long previousTookMicros;
+    private long previousCpuMicros;
 
     public Alerting(AlertSettings settings, Store store, Fleet fleet, StallFeed feed, Clock clock) {
         this.settings = settings;
@@ -100,17 +101,24 @@ public final class Alerting implements AutoCloseable {
         evaluator.step(settings, storeFailure, Clocks.micros(clock));
     }
 
+    /** Time spent waiting for a core is no cost: counting it would blind the rules whenever the host is busy. */
+    private static long threadCpuMicros() {
+        return ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() / 1_000;
+    }
+
     private void survey() {
         if (Math.abs(Clocks.micros(clock) - surveyedMicros) < surveyPauseMicros) {
             return;
         }
         surveyedMicros = Clocks.micros(clock);
         long startNanos = System.nanoTime();
+        long startCpuMicros = threadCpuMicros();
         List<Signal> signals = surveyRules.check(settings.rules(), surveyedMicros);
         long tookMicros = (System.nanoTime() - startNanos) / 1_000;
+        long cpuMicros = threadCpuMicros() - startCpuMicros;
         // One slow survey, such as the first, says little about the next.
-        long costMicros = Math.min(tookMicros, previousTookMicros);
-        previousTookMicros = tookMicros;
+        long costMicros = Math.min(cpuMicros, previousCpuMicros);
+        previousCpuMicros = cpuMicros;
         surveyPauseMicros = Math.max(
                 SHORTEST_SURVEY_PAUSE_MICROS, Math.min(LONGEST_SURVEY_PAUSE_MICROS, SURVEY_SHARE * costMicros));
         long holdMicros = 2 * (surveyPauseMicros + tookMicros);
