@@ -104,8 +104,9 @@ public final class Aggregator implements AutoCloseable {
         reloaders.add(changed -> alerting.reload(changed.alerts()));
         BatchWriter writer = new BatchWriter(store, fleet, feed, clock, retention.longest());
         closers.push(writer::close);
+        String scheme = settings.security().encrypts() ? "https" : "http";
         // Notifications from before a restart may leave before the port is open.
-        alerting.linkTo(ownUrl("http", settings.port()));
+        alerting.linkTo(ownUrl(scheme, settings.port()));
         alerting.start(calls, writer::failure);
         startExpiry(store, clock);
         IngestStream.serve(calls, writer, clock, silentStreamLimit);
@@ -120,7 +121,7 @@ public final class Aggregator implements AutoCloseable {
         // First, since it may refuse, and then nothing must have changed.
         reloaders.add(0, changed -> open.reload(changed.security()));
         port = open.number();
-        alerting.linkTo(ownUrl("http", port));
+        alerting.linkTo(ownUrl(scheme, port));
     }
 
     /** An address that stands for all is no use in a link, so the machine's name takes its place. */

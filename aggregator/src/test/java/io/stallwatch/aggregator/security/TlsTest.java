@@ -4,8 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.grpc.ManagedChannel;
 import io.grpc.Status;
+import io.stallwatch.aggregator.Aggregator;
+import io.stallwatch.aggregator.AggregatorSettings;
 import io.stallwatch.client.Endpoint;
+import io.stallwatch.lab.HookServer;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -109,6 +113,27 @@ class TlsTest {
             assertThat(ingest.ended).succeedsWithin(Duration.ofSeconds(30)).matches(status -> !status.isOk());
             assertThat(outcome(site, ca.client(site, "grafana", NOW))).contains("client certificate");
             assertThat(outcome(site, otherCa.client(site, "grafana", NOW))).isEqualTo("OK");
+        }
+    }
+
+    @Test
+    void linksInAlertsUseHttps() throws Exception {
+        SecuritySettings tls = new SecuritySettings(
+                ca.server("127.0.0.1", NOW, List.of()).identity(), Optional.empty(), List.of(), Map.of(), List.of());
+        try (HookServer hook = new HookServer();
+                Aggregator aggregator = Aggregator.start(AggregatorSettings.onLoopback(directory.resolve("data"))
+                        .withWebhook(hook.url())
+                        .withSecurity(tls))) {
+            ManagedChannel channel = Endpoint.parse(aggregator.address())
+                    .withTls(file(ca.pem), null, null)
+                    .open();
+            try {
+                Site.ask(channel, "/stallwatch.v1.AlertService/TestReceivers");
+
+                assertThat(hook.await(0).body()).contains("\"externalURL\":\"https://" + aggregator.address());
+            } finally {
+                channel.shutdownNow();
+            }
         }
     }
 
