@@ -6,7 +6,7 @@ import { count, duration } from './format.js';
 import { cause, instanceLinks, severity, stallLink } from './parts.js';
 
 const where = ({ instances }) =>
-  instances.length > 0 && h('span.where', instances[0], instances.length > 1 && ` +${instances.length - 1}`);
+  instances.length > 0 && h('span.where', instances[0], instances.length > 1 && ` +${(instances.length - 1).toLocaleString('en')}`);
 
 const cost = ({ stallCount, stalledMicros }) =>
   stallCount > 1 && h('span.note.cost', `${count(stallCount, 'stall')}, ${duration(stalledMicros)} in all`);

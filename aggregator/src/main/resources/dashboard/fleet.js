@@ -55,7 +55,8 @@ export function fleetView() {
     filter.sync(heat.labels);
     fill(totals, count(heat.instanceCount, 'instance'), heat.unwellCount > 0 && `, ${heat.unwellCount.toLocaleString('en')} not up`);
     fill(map, heat.rows.length ? heatMap(heat, isNarrow()) : note('No instance matches.'),
-      heat.instanceCount > USUAL_ROWS && expander('rows', `Show the worst ${Math.min(heat.instanceCount, MOST_ROWS)}`));
+      heat.instanceCount > USUAL_ROWS &&
+        h('p.links', expander('rows', `Show the worst ${Math.min(heat.instanceCount, MOST_ROWS)}`)));
   }
 
   async function refresh(ask) {

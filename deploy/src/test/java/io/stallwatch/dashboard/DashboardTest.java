@@ -49,11 +49,12 @@ class DashboardTest {
     private static Stall stall;
 
     @BeforeAll
-    static void stallAServer() throws IOException {
+    static void stallAServer(@TempDir Path directory) throws IOException {
         hook = new HookServer();
         server = RedisServer.start();
         aggregator = AggregatorProcess.start("--webhook", hook.url());
-        probe = ProbeProcess.watching(aggregator, server);
+        Path config = Files.writeString(directory.resolve("probe.yaml"), "labels: {team: checkout}");
+        probe = ProbeProcess.start(Launcher.CHECKOUT, aggregator.address(), List.of("--config", config, "--redis", server.url()));
         id = ProbeProcess.awaitWatched(aggregator, server);
         visitor = new Visitor();
         server.call("CLIENT", "SETNAME", HOSTILE);
@@ -162,6 +163,16 @@ class DashboardTest {
         page.getByLabel("Search instances").fill("no-such");
         assertThat(page).hasURL(Pattern.compile("search=no-such"));
         assertThat(page.getByText("No instance matches.")).hasCount(3);
+    }
+
+    @Test
+    void aLabelNarrowsTheFleet() {
+        Page page = open("#/?label=team=other");
+        assertThat(page.getByText("No instance matches.")).hasCount(3);
+        page.getByLabel("Remove team=other").click();
+        page.getByLabel("Filter by label").selectOption("team=checkout");
+        assertThat(page.getByLabel("Remove team=checkout")).isVisible();
+        assertThat(page.locator(".heat-row a")).hasText(id);
     }
 
     @Test

@@ -20,7 +20,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Makes docs/dashboard.png from a minute of real stalls. Only deploy/screenshot runs it. */
 class Screenshot {
-    private static final List<String> FAULTS = List.of("keys", "del-big", "sigstop", "bgsave", "lua-loop");
+    private static final List<String> FAULTS = List.of("keys", "del-big", "pause", "hgetall", "lua-loop");
     private static final List<Integer> ORDER = List.of(0, 3, 1, 0, 4, 3, 2, 0, 3, 4);
     private static final long PAUSE_MILLIS = 5_000;
 
@@ -45,9 +45,10 @@ class Screenshot {
                     faults.get(index).strike().run();
                 }
                 Waiting.millis(PAUSE_MILLIS);
-                Page page = visitor.open(aggregator.address(), "#/?last=60", 1200, 820);
+                Page page = visitor.open(aggregator.address(), "#/?last=60", 1200, 900);
                 assertThat(page.locator("#status")).hasText("Live");
-                page.screenshot(new Page.ScreenshotOptions().setPath(Launcher.ROOT.resolve("docs/dashboard.png")));
+                double heightPixels = page.locator(".card").last().boundingBox().y;
+                page.screenshot(new Page.ScreenshotOptions().setClip(0, 0, 1200, heightPixels).setPath(Launcher.ROOT.resolve("docs/dashboard.png")));
             }
         }
     }
