@@ -6,12 +6,15 @@ import static org.awaitility.Awaitility.await;
 
 import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
+import com.microsoft.playwright.options.AriaRole;
 import com.microsoft.playwright.options.BoundingBox;
 import io.stallwatch.aggregator.Aggregator;
 import io.stallwatch.aggregator.AggregatorSettings;
+import io.stallwatch.aggregator.security.Role;
+import io.stallwatch.aggregator.security.SecuritySettings;
+import io.stallwatch.aggregator.security.Tokens;
 import io.stallwatch.lab.HookServer;
 import io.stallwatch.lab.RedisServer;
-import io.stallwatch.lab.Waiting;
 import io.stallwatch.rig.AggregatorProcess;
 import io.stallwatch.rig.Launcher;
 import io.stallwatch.rig.ProbeProcess;
@@ -21,6 +24,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -54,7 +58,8 @@ class DashboardTest {
         server = RedisServer.start();
         aggregator = AggregatorProcess.start("--webhook", hook.url());
         Path config = Files.writeString(directory.resolve("probe.yaml"), "labels: {team: checkout}");
-        probe = ProbeProcess.start(Launcher.CHECKOUT, aggregator.address(), List.of("--config", config, "--redis", server.url()));
+        probe = ProbeProcess.start(
+                Launcher.CHECKOUT, aggregator.address(), List.of("--config", config, "--redis", server.url()));
         id = ProbeProcess.awaitWatched(aggregator, server);
         visitor = new Visitor();
         server.call("CLIENT", "SETNAME", HOSTILE);
@@ -149,15 +154,12 @@ class DashboardTest {
 
     @Test
     void theFleetFollowsNewStallsAndASearch() {
-        Page page = open("");
-        Locator finding = page.locator(".finding").first();
-        finding.locator("summary").press("Enter");
-        server.process().signal("STOP");
-        Waiting.millis(400);
-        server.process().signal("CONT");
-        assertThat(page.locator("td .tag", new Page.LocatorOptions().setHasText("process-stopped"))
-                        .first())
-                .isVisible();
+        Page page = open("#/?findings=all");
+        page.locator(".finding[data-key^='stalls slow-script'] summary").first().press("Enter");
+        Locator latest = page.locator("td a[href^='#/stall/']").first();
+        String before = latest.getAttribute("href");
+        server.call("EVAL", BUSY_LOOP, 1, HOSTILE);
+        assertThat(latest).not().hasAttribute("href", before);
         assertThat(page.locator("details[open] summary")).isFocused();
 
         page.getByLabel("Search instances").fill("no-such");
@@ -217,6 +219,35 @@ class DashboardTest {
             assertThat(page.locator("body")).hasCSS("background-color", "rgb(16, 18, 22)");
         }
         assertThat(page.locator("#problem")).containsText("does not answer");
+    }
+
+    @Test
+    void withTokensItAsksForOneAndAReaderCannotSilence(@TempDir Path directory) throws IOException {
+        String token = Tokens.generate();
+        Tokens tokens = Tokens.parse(Tokens.line(Role.READ, token, "a reader"));
+        SecuritySettings security =
+                new SecuritySettings(Optional.empty(), Optional.of(tokens), List.of(), Map.of(), List.of());
+        try (Aggregator guarded =
+                Aggregator.start(AggregatorSettings.onLoopback(directory).withSecurity(security))) {
+            Page page = visitor.open(guarded.address(), "#/alerts", 1280, 800);
+            Locator input = page.locator("input[type=password]");
+            assertThat(input).isFocused();
+            input.fill("wrong");
+            input.press("Enter");
+            assertThat(page.getByText("did not accept that token")).isVisible();
+            input.fill(' ' + token);
+            input.press("Enter");
+            assertThat(page.getByText("Nothing fires.")).isVisible();
+
+            page.getByLabel("Labels to match").fill("cause=fork");
+            page.getByText("Start silence").click();
+            assertThat(page.locator("main .problem")).containsText("admin");
+            page.getByRole(AriaRole.LINK, new Page.GetByRoleOptions().setName("Fleet"))
+                    .click();
+            assertThat(page.getByText("No probe has reported yet")).isVisible();
+            page.getByText("Forget token").click();
+            assertThat(input).isVisible();
+        }
     }
 
     private static Page open(String view) {

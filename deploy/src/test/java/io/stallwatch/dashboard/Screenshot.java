@@ -48,7 +48,9 @@ class Screenshot {
                 Page page = visitor.open(aggregator.address(), "#/?last=60", 1200, 900);
                 assertThat(page.locator("#status")).hasText("Live");
                 double heightPixels = page.locator(".card").last().boundingBox().y;
-                page.screenshot(new Page.ScreenshotOptions().setClip(0, 0, 1200, heightPixels).setPath(Launcher.ROOT.resolve("docs/dashboard.png")));
+                page.screenshot(new Page.ScreenshotOptions()
+                        .setClip(0, 0, 1200, heightPixels)
+                        .setPath(Launcher.ROOT.resolve("docs/dashboard.png")));
             }
         }
     }

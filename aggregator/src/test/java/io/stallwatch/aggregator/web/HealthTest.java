@@ -17,7 +17,11 @@ class HealthTest {
         try (Calls calls = new Calls()) {
             Router router = Router.router(vertx);
             new Health(calls, failure::get).serve(router);
-            int port = vertx.createHttpServer().requestHandler(router).listen(0, "127.0.0.1").await().actualPort();
+            int port = vertx.createHttpServer()
+                    .requestHandler(router)
+                    .listen(0, "127.0.0.1")
+                    .await()
+                    .actualPort();
             Http http = new Http("127.0.0.1:" + port);
 
             assertThat(http.get("/readyz").statusCode()).isEqualTo(503);
